@@ -1,0 +1,11 @@
+//! `suitesmith check`
+
+use super::Status;
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> Result<Status> {
+    Err(Error::usage("`check` is not available yet"))
+}

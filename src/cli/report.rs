@@ -1,0 +1,11 @@
+//! `suitesmith report`
+
+use super::Status;
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> Result<Status> {
+    Err(Error::usage("`report` is not available yet"))
+}

@@ -1,0 +1,121 @@
+//! What a subject has to cover, and what one execution showed.
+
+use serde::{Deserialize, Serialize};
+
+/// A function or a branch: the functions are numbered first, then the branches.
+pub(crate) type Goal = u32;
+
+/// Everything that can be covered in a subject.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Program {
+    pub files: Vec<String>,
+    pub functions: Vec<Function>,
+    pub branches: Vec<Branch>,
+    /// Strings and decimal numbers that an input might have to spell.
+    #[serde(default)]
+    pub constants: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Function {
+    pub name: String,
+    pub file: u32,
+    #[serde(default)]
+    pub line: u32,
+}
+
+/// One outcome of one condition.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Branch {
+    pub function: u32,
+    #[serde(default)]
+    pub line: u32,
+    #[serde(default)]
+    pub column: u32,
+    #[serde(default)]
+    pub label: String,
+}
+
+impl Program {
+    pub(crate) fn goals(&self) -> usize {
+        self.functions.len() + self.branches.len()
+    }
+
+    /// `None` for a function's goal.
+    pub(crate) fn branch(&self, goal: Goal) -> Option<&Branch> {
+        self.branches.get((goal as usize).checked_sub(self.functions.len())?)
+    }
+
+    /// The function that is the goal, or holds it.
+    pub(crate) fn function_of(&self, goal: Goal) -> &Function {
+        &self.functions[self.branch(goal).map_or(goal, |branch| branch.function) as usize]
+    }
+}
+
+/// One input to run.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub input: &'a [u8],
+    /// Report retired goals too.
+    pub full: bool,
+    /// Report what the near branches compared.
+    pub operands: bool,
+}
+
+/// What running one input showed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Execution {
+    pub outcome: Outcome,
+    /// In rising order, each once.
+    pub covered: Vec<Goal>,
+    /// In rising order of goal, each once, and none of them covered.
+    pub near: Vec<Near>,
+    pub operands: Vec<Operands>,
+    /// A repeatable measure of cost; 0 where the adapter has none.
+    pub steps: u64,
+}
+
+/// A branch that was not taken although its condition ran.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Near {
+    pub goal: Goal,
+    /// Finite and above 0.
+    pub distance: f64,
+    /// The condition ran at least twice.
+    pub twice: bool,
+}
+
+/// What a condition compared when it came nearest to `goal`. Numbers are in decimal.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Operands {
+    pub goal: Goal,
+    pub left: Vec<u8>,
+    pub right: Vec<u8>,
+}
+
+/// How the subject answered.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Outcome {
+    /// A value, as JSON in the encoding of docs/protocol.md.
+    Value(String),
+    /// What the subject printed.
+    Text(Vec<u8>),
+    Rejected {
+        class: String,
+        message: String,
+    },
+    Crash {
+        class: String,
+        message: String,
+        location: String,
+    },
+    Timeout,
+    Memory,
+}
+
+impl Outcome {
+    /// Whether this is a failure whatever was expected.
+    pub(crate) fn is_fault(&self) -> bool {
+        matches!(self, Self::Crash { .. } | Self::Timeout | Self::Memory)
+    }
+}

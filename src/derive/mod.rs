@@ -1,0 +1,1 @@
+//! Grows trees from a grammar.

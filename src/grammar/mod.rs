@@ -1,0 +1,16 @@
+//! The grammar model, its readers and its static checks.
+
+mod antlr;
+mod charset;
+mod lexicon;
+mod model;
+mod source;
+mod syntax;
+mod types;
+
+pub(crate) use charset::CharSet;
+pub(crate) use lexicon::{Lexeme, Lexicon};
+pub(crate) use model::{Alt, AltId, Grammar, Rule, RuleId, RuleKind, Symbol, Use};
+pub(crate) use source::{Diagnostic, Span};
+pub(crate) use syntax::{Binding, Leaf, Name, Term, TermKind};
+pub(crate) use types::TypeId;

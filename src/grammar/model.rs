@@ -1,0 +1,136 @@
+//! The grammar in plain BNF, which every other part works on.
+//!
+//! Each group, repetition, symbolic terminal and tag is a rule of its own here, so a tree needs only one kind
+//! of node: an alternative.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::lexicon::Lexicon;
+use super::source::{Diagnostic, Sources, Span};
+use super::syntax::{Leaf, Name, Propagation, Selection, Term};
+use super::types::Types;
+
+pub(crate) type RuleId = u32;
+pub(crate) type AltId = u32;
+
+/// A grammar that has been read and checked.
+#[derive(Debug)]
+pub(crate) struct Grammar {
+    pub rules: Vec<Rule>,
+    pub alts: Vec<Alt>,
+    pub start: RuleId,
+    /// Present where the grammar has tokens. Without it, text is joined exactly as written.
+    pub lexicon: Option<Lexicon>,
+    pub types: Types,
+    pub domains: Vec<(PathBuf, Span)>,
+    pub definitions: Vec<(Name, Term)>,
+    pub sources: Sources,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Rule {
+    /// Unique. A rule that the user did not name is called after its owner, as in `expr.2`.
+    pub name: String,
+    pub kind: RuleKind,
+    pub alts: Range<AltId>,
+    /// The rule is a token or lies inside one, so its symbols are characters and not tokens.
+    pub lexical: bool,
+    /// The fewest nodes in a tree of this rule; `None` if it can never finish.
+    pub min_size: Option<u32>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum RuleKind {
+    Named,
+    /// A named rule that the lexer knows. It counts as one token where a rule that is not `lexical` uses it.
+    Token,
+    Group,
+    /// A group that ends the identifiers declared in it.
+    Scope,
+    /// `x?`: the alternatives are nothing, and `x`.
+    Optional,
+    /// `x*`, `x+` or `x{m,n}`. An alternative is a run of `x`, perhaps followed by the rule for the rest of
+    /// the list. So `x*` is `R ::= | x R`, and `x+` is `P ::= x R`.
+    List,
+    /// Has one alternative with no symbols. Its node holds the value.
+    Leaf(Leaf),
+    /// `$[n]`. Has one alternative with no symbols; the oracle supplies its text.
+    Tag(u32),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Alt {
+    pub rule: RuleId,
+    pub symbols: Vec<Symbol>,
+    pub weight: Option<f64>,
+    pub selector: Vec<Selection>,
+    pub term: Option<Term>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Symbol {
+    Literal(Vec<u8>),
+    /// Each of these has one child in the tree.
+    Rule(Use),
+    /// The end of the input, which prints as nothing.
+    Eof,
+}
+
+/// A rule where an alternative uses it.
+#[derive(Debug, Clone)]
+pub(crate) struct Use {
+    pub rule: RuleId,
+    /// What a term calls this symbol: the rule's name, or `x` for `x?`, `x*`, `x+` and `x{m,n}`.
+    pub name: Option<String>,
+    /// In a `List` alternative: this is the rest of the list, and not an element.
+    pub rest: bool,
+    pub propagator: Vec<Propagation>,
+}
+
+impl Rule {
+    /// Whether the rule is one token where a phrase of a grammar with tokens uses it.
+    pub(crate) fn is_lexeme(&self) -> bool {
+        self.lexical || matches!(self.kind, RuleKind::Leaf(_) | RuleKind::Tag(_))
+    }
+}
+
+impl Alt {
+    /// The rules that this alternative's children belong to, in order.
+    pub(crate) fn uses(&self) -> impl DoubleEndedIterator<Item = &Use> {
+        self.symbols.iter().filter_map(|symbol| match symbol {
+            Symbol::Rule(used) => Some(used),
+            Symbol::Literal(_) | Symbol::Eof => None,
+        })
+    }
+}
+
+impl Grammar {
+    pub(crate) fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id as usize]
+    }
+
+    pub(crate) fn alt(&self, id: AltId) -> &Alt {
+        &self.alts[id as usize]
+    }
+
+    /// The rule that an alternative belongs to.
+    pub(crate) fn rule_of(&self, alt: AltId) -> &Rule {
+        self.rule(self.alt(alt).rule)
+    }
+
+    /// The symbolic terminal that an alternative stands for.
+    pub(crate) fn leaf(&self, alt: AltId) -> Option<&Leaf> {
+        match &self.rule_of(alt).kind {
+            RuleKind::Leaf(leaf) => Some(leaf),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn find_rule(&self, name: &str) -> Option<RuleId> {
+        self.rules.iter().position(|rule| rule.name == name).map(|index| index as RuleId)
+    }
+}

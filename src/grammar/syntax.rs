@@ -1,0 +1,199 @@
+//! A grammar as it is written, in EBNF: what the readers produce and [`super::lower`] consumes.
+
+use std::path::PathBuf;
+
+use super::charset::CharSet;
+use super::source::Span;
+
+/// The deepest nesting of groups or terms that a reader accepts, so that later passes may recurse on it.
+pub(crate) const MAX_NESTING: usize = 100;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Syntax {
+    /// Among tokens, the earlier rule wins a tie.
+    pub rules: Vec<RuleDef>,
+    /// The start rule, if it is not the first rule that is no token.
+    pub start: Option<Name>,
+    /// Lexer modes after the default one, which is mode 0.
+    pub modes: Vec<String>,
+    pub type_groups: Vec<TypeGroup>,
+    pub pools: Vec<PoolDef>,
+    /// Script files that define operations for terms.
+    pub domains: Vec<(PathBuf, Span)>,
+    /// Named terms, from `define name = term ;`.
+    pub definitions: Vec<(Name, Term)>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct RuleDef {
+    pub name: Name,
+    pub role: Role,
+    pub alts: Vec<AltDef>,
+    /// The lexer mode of a token.
+    pub mode: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Made of tokens where the grammar has any, and otherwise of characters.
+    Phrase,
+    Token,
+    /// Part of a token.
+    Fragment,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct AltDef {
+    pub items: Vec<Item>,
+    pub label: Option<String>,
+    pub weight: Option<f64>,
+    pub selector: Vec<Selection>,
+    pub term: Option<Term>,
+    /// What the lexer does after this alternative of a token.
+    pub commands: Vec<Command>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Command {
+    /// `skip`, or a channel other than the default: the parser never sees the token.
+    Skip,
+    More,
+    Type(Name),
+    Mode(u32),
+    PushMode(u32),
+    PopMode,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Item {
+    pub kind: ItemKind,
+    /// The types handed down to this symbol.
+    pub propagator: Vec<Propagation>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum ItemKind {
+    Literal(Vec<u8>),
+    Rule(String),
+    Leaf(Leaf),
+    Group(Vec<AltDef>),
+    /// `?`, `*`, `+` and `{min,max}`.
+    Repeat {
+        item: Box<Item>,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+    },
+    /// `@scope(...)`: the identifiers declared inside end with it.
+    Scope(Vec<AltDef>),
+    /// `$[n]`
+    Tag(u32),
+    Eof,
+}
+
+impl Item {
+    pub(crate) fn new(kind: ItemKind, span: Span) -> Self {
+        Self { kind, propagator: Vec::new(), span }
+    }
+}
+
+/// A symbolic terminal: one structure with many values. A tree's node holds the value as an `i64`.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Leaf {
+    /// The value is a code point, printed as UTF-8.
+    Char(CharSet),
+    /// The value is one raw byte.
+    Byte(CharSet),
+    /// The value counts units of 10^-`scale`, and prints with at least `width` digits before the point.
+    Number { low: i64, high: i64, scale: u8, width: u8 },
+    /// The value is an index.
+    OneOf(Vec<Vec<u8>>),
+    /// The value is a [`crate::tree::Identifier`].
+    Identifier(Binding),
+}
+
+/// What an identifier does where it stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Binding {
+    /// `@new`: declares a name that can be used at once.
+    New,
+    /// `@let`: declares a name that can be used once the alternative that holds it has ended.
+    Let,
+    /// `@pool`: uses a name that is in scope.
+    Pool,
+}
+
+/// `type name = a, b, c ;`
+#[derive(Debug, Clone)]
+pub(crate) struct TypeGroup {
+    pub name: Name,
+    pub types: Vec<Name>,
+}
+
+/// `names t = "a", "b" ;` or `declare t = "template" ;`
+#[derive(Debug, Clone)]
+pub(crate) struct PoolDef {
+    pub types: Vec<Name>,
+    pub predefined: Vec<String>,
+    pub template: Option<String>,
+}
+
+/// One group's part of a selector, such as `$t = int, float` or `(inloop)`.
+#[derive(Debug, Clone)]
+pub(crate) struct Selection {
+    pub types: Vec<Name>,
+    pub strict: bool,
+    pub variable: Option<String>,
+}
+
+/// One group's part of a propagator.
+#[derive(Debug, Clone)]
+pub(crate) enum Propagation {
+    /// `*` in the group's place.
+    AnyAt(usize, Span),
+    /// `group = *`
+    Any(Name),
+    Type(TypeExpr),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum TypeExpr {
+    Named(Name),
+    Variable(Name),
+    /// `$t##N`
+    Suffixed(Box<TypeExpr>, Name),
+    /// `basetype($t)`
+    Base(Box<TypeExpr>),
+}
+
+/// A semantic term as it is written. The oracle gives it its meaning.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Term {
+    pub kind: TermKind,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum TermKind {
+    /// Such as `12`, `-0.5` or `1e9`, with any number of digits.
+    Number(String),
+    Text(Vec<u8>),
+    /// `name`, or `name#2` for the second occurrence of a symbol.
+    Name(String, Option<u32>),
+    /// `#2`: the alternative's second symbol that is no literal and no tag.
+    Position(u32),
+    /// `(a b c)`
+    List(Vec<Term>),
+    /// `$[n]: term`
+    Tagged(u32, Box<Term>),
+    /// `$[n]`
+    Tag(u32),
+}

@@ -1,0 +1,1 @@
+//! Learns the weights of alternatives from a corpus.

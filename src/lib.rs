@@ -1,0 +1,24 @@
+//! suitesmith evolves small regression suites, with an expected result on every test, from the grammar of a
+//! program's input.
+
+mod api;
+mod campaign;
+mod cli;
+mod coverage;
+mod derive;
+mod error;
+mod grammar;
+mod learn;
+mod oracle;
+mod parse;
+mod report;
+mod search;
+mod stop;
+mod subject;
+mod suite;
+mod text;
+mod tree;
+
+pub use api::*;
+#[doc(hidden)]
+pub use cli::main as command_line;

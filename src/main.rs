@@ -1,0 +1,5 @@
+//! The `suitesmith` command.
+
+fn main() -> std::process::ExitCode {
+    suitesmith::command_line()
+}

@@ -1,0 +1,1 @@
+//! Gives sentences their expected results, and judges outcomes against them.

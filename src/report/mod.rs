@@ -1,0 +1,1 @@
+//! Presents a stored run to people and to other tools.

@@ -1,0 +1,1 @@
+//! Minimises, reduces, stores, replays and exports tests.

@@ -1,0 +1,1 @@
+//! The protocol, the pool and the native adapters.

@@ -1,0 +1,1 @@
+//! The native notation, `check` and `generate`.

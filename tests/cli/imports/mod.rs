@@ -1,0 +1,1 @@
+//! ANTLR grammars, `parse` and `learn`.

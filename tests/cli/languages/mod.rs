@@ -1,0 +1,1 @@
+//! The Python, Node and JVM adapters.

@@ -1,0 +1,9 @@
+//! Tests of the `suitesmith` command, in one binary so that it links once.
+
+mod adapters;
+mod campaigns;
+mod grammars;
+mod imports;
+mod languages;
+mod oracles;
+mod support;

@@ -1,0 +1,1 @@
+//! Semantics, reduction and exports.
