@@ -16,6 +16,8 @@ pub(crate) struct Syntax {
     pub start: Option<Name>,
     /// Lexer modes after the default one, which is mode 0.
     pub modes: Vec<String>,
+    /// The tokens and fragments whose literals match in any case.
+    pub caseless: Vec<String>,
     pub type_groups: Vec<TypeGroup>,
     pub pools: Vec<PoolDef>,
     /// Script files that define operations for terms.
@@ -57,7 +59,15 @@ pub(crate) struct AltDef {
     pub term: Option<Term>,
     /// What the lexer does after this alternative of a token.
     pub commands: Vec<Command>,
+    /// Set on the operators of a left-recursive ANTLR rule, where an earlier alternative binds tighter.
+    pub operator: Option<Associativity>,
     pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Associativity {
+    Left,
+    Right,
 }
 
 #[derive(Debug, Clone, PartialEq)]
