@@ -1,9 +1,21 @@
 //! Runs inputs through the program under test.
 
+mod adapters;
+mod cache;
+mod config;
+mod group;
+mod tool;
+
+use std::path::Path;
+use std::process::Command;
 use std::sync::Arc;
 
+use adapters::Setting;
+use config::Prepare;
+pub(crate) use config::{Adapter, Config, KeyError};
+
 use crate::coverage::{Execution, Goal, Program, Request};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::stop::Stop;
 
 /// Anything that can run inputs: a pool of adapters, or a function in this process.
@@ -19,4 +31,35 @@ pub(crate) trait Subject: Send {
 
     /// Makes the next inputs run in processes that have run nothing yet.
     fn refresh(&mut self);
+}
+
+/// Prepares and builds the subject, and starts up to `jobs` adapters. `directory` is the campaign's folder.
+/// Reaching `stop` meanwhile gives an error.
+pub(crate) fn start(config: &Config, directory: &Path, jobs: usize, stop: &Stop) -> Result<Box<dyn Subject>> {
+    let directory = prepare(config, directory, stop)?;
+    let launch = adapters::launch(Setting { config, directory: &directory, stop })?;
+    Err(Error::environment(format!("no pool yet for {jobs} of {launch:?}")))
+}
+
+/// Checks the configuration, runs its `prepare` command, and returns the absolute `directory`.
+fn prepare(config: &Config, directory: &Path, stop: &Stop) -> Result<std::path::PathBuf> {
+    config.validate()?;
+    let directory = Path::new(".").join(directory);
+    let directory = directory.canonicalize().map_err(|cause| Error::io("find", &directory, cause))?;
+    let words = match &config.prepare {
+        Some(Prepare::Shell(line)) => &vec!["sh".into(), "-c".into(), line.clone()],
+        Some(Prepare::Program(words)) => words,
+        None => &Vec::new(),
+    };
+    if let [program, arguments @ ..] = words.as_slice() {
+        let mut command = Command::new(tool::locate(program, &directory));
+        command.args(arguments).current_dir(&directory).envs(&config.env);
+        let help = format!("this is `prepare` of [subject], which runs in {}", directory.display());
+        tool::run(&mut command, &help, &help, stop)?;
+    }
+    Ok(directory)
+}
+
+fn interrupted() -> Error {
+    Error::environment("stopped before the subject was ready")
 }

@@ -1,0 +1,14 @@
+//! Starts the python adapter.
+
+use super::{Launch, Setting};
+use crate::error::Result;
+use crate::subject::tool;
+
+pub(super) fn launch(Setting { config, directory, .. }: Setting<'_>) -> Result<Launch> {
+    Ok(Launch {
+        program: tool::locate(config.interpreter.as_deref().unwrap_or("python3"), directory),
+        arguments: config.flags.iter().map(Into::into).collect(),
+        install: "install CPython 3.9 or later, or name it with `interpreter` in [subject]".into(),
+        ..Launch::default()
+    })
+}
