@@ -1,0 +1,1 @@
+"""The adapter that runs Python subjects for suitesmith."""

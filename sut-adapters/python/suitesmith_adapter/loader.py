@@ -1,0 +1,176 @@
+"""Makes the import system load the chosen modules instrumented, and loads the entry point."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from importlib.machinery import FrozenImporter, ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import decode_source, module_from_spec, spec_from_file_location
+from types import CodeType, ModuleType
+from typing import Any
+
+from .goals import Goals
+from .rewrite import instrument
+
+
+class ConfigError(Exception):
+    """The campaign is at fault."""
+
+
+class Instrumenter:
+    """Instruments the named modules and packages from the moment that it is made."""
+
+    def __init__(self, names: Sequence[str], goals: Goals) -> None:
+        self._names = names
+        self._goals = goals
+        self._code: dict[str, CodeType] = {}
+        self._compared_names: dict[str, set[str]] = {}
+        self._sealed = False
+        # The adapter keeps the plain copies that it has imported, and the subject gets new ones.
+        packages = {name.partition(".")[0] for name in names}
+        for loaded in list(sys.modules):
+            package = loaded.partition(".")[0]
+            if package in packages and package not in sys.builtin_module_names:
+                del sys.modules[loaded]
+        plain_code = SourceFileLoader.get_code
+
+        def get_code(loader: SourceFileLoader, name: str) -> CodeType | None:
+            if self._is_chosen(name) and not self._sealed:
+                self._compile(name, loader.path)
+            return self._code.get(os.path.realpath(loader.path)) or plain_code(loader, name)
+
+        loader_class: Any = SourceFileLoader
+        loader_class.get_code = get_code
+        sys.meta_path.insert(0, self)
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, _target: ModuleType | None = None, /
+    ) -> ModuleSpec | None:
+        """Prefers the source of a standard module to its copy frozen into the interpreter."""
+        if self._is_chosen(name) and FrozenImporter.find_spec(name):
+            return PathFinder.find_spec(name, path)
+        return None
+
+    def seal(self) -> None:
+        """Completes the goals with the modules that the subject has not imported yet."""
+        for name in self._names:
+            sources = list(_sources(_find(name)))
+            if not sources:
+                raise ConfigError(
+                    f"`{name}` in `instrument` has no Python source, so it cannot be instrumented; "
+                    "name a module written in Python"
+                )
+            for module, path in sources:
+                try:
+                    self._compile(module, path)
+                except (SyntaxError, ValueError) as error:
+                    # Packages hold templates and files for other versions, and never import them.
+                    if module == name:
+                        raise ConfigError(f"{path} does not compile: {error}") from None
+        self._sealed = True
+        for module, names in self._compared_names.items():
+            variables = getattr(sys.modules.get(module), "__dict__", {})
+            for name in names & variables.keys():
+                self._goals.constant(variables[name])
+
+    def _is_chosen(self, module: str) -> bool:
+        return any(module == name or module.startswith(name + ".") for name in self._names)
+
+    def _compile(self, module: str, path: str) -> None:
+        real = os.path.realpath(path)
+        if real not in self._code:
+            with open(path, "rb") as file:
+                source = decode_source(file.read())
+            code, self._compared_names[module] = instrument(source, path, self._goals)
+            self._code[real] = code
+
+
+def _find(name: str) -> ModuleSpec:
+    """Finds a module without running it or its packages."""
+    loaded: ModuleSpec | None = getattr(sys.modules.get(name), "__spec__", None)
+    if loaded:
+        return loaded
+    package = name.rpartition(".")[0]
+    path = list(_find(package).submodule_search_locations or ()) if package else None
+    for finder in sys.meta_path:
+        spec = finder.find_spec(name, path)
+        if spec:
+            return spec
+    raise ConfigError(
+        f"there is no module `{name}` to instrument for {sys.executable}; `instrument` takes names "
+        "as `import` does, of modules that are installed or stand beside the harness"
+    )
+
+
+def _sources(spec: ModuleSpec) -> Iterator[tuple[str, str]]:
+    """The name and path of the module and, for a package, of all modules in it."""
+    if spec.origin and spec.origin.endswith(".py") and os.path.isfile(spec.origin):
+        yield spec.name, spec.origin
+    for root in spec.submodule_search_locations or ():
+        for folder, folders, files in os.walk(root):
+            folders[:] = sorted(name for name in folders if name.isidentifier())
+            package = spec.name + folder[len(root) :].replace(os.sep, ".")
+            for file in sorted(files):
+                stem, extension = os.path.splitext(file)
+                if extension == ".py" and stem.isidentifier() and stem != "__main__":
+                    module = package if stem == "__init__" else f"{package}.{stem}"
+                    yield module, os.path.join(folder, file)
+
+
+def load_entry(config: dict[str, Any], directory: str, goals: Goals) -> Any:
+    """Imports `file.py:function` or `module:function`, by default instrumenting that module."""
+    entry = config["entry"]
+    place, _, function = entry.rpartition(":")
+    if not place or not function:
+        raise ConfigError(f'`entry` is "{entry}"; write it as "harness.py:run"')
+    path = os.path.normpath(os.path.join(directory, place))
+    is_file = place.endswith(".py")
+    if is_file and not os.path.isfile(path):
+        raise ConfigError(f"`entry` names {path}, which does not exist")
+    root, name = _module_of(path) if is_file else (directory, place)
+    folders = [os.path.normpath(os.path.join(directory, extra)) for extra in config.get("path", ())]
+    for folder in folders:
+        if not os.path.isdir(folder):
+            raise ConfigError(f"`path` names {folder}, which is not a folder")
+    folders = list(dict.fromkeys([root, *folders, directory]))
+    sys.path[:1] = folders
+    for folder in folders:
+        _forget_shadowed(folder)
+    instrumenter = Instrumenter(config.get("instrument") or [name], goals)
+    target = _import_file(name, path) if is_file and "." not in name else import_module(name)
+    instrumenter.seal()
+    for attribute in function.split("."):
+        if not hasattr(target, attribute):
+            raise ConfigError(f"{place} has no `{function}`; define it, or change `entry`")
+        target = getattr(target, attribute)
+    if not callable(target):
+        raise ConfigError(f"`{function}` in {place} is not a function")
+    return target
+
+
+def _module_of(path: str) -> tuple[str, str]:
+    """The folder from which the file can be imported, and its name from there."""
+    root, name = os.path.split(path[: -len(".py")])
+    while os.path.isfile(os.path.join(root, "__init__.py")) and os.path.dirname(root) != root:
+        root, package = os.path.split(root)
+        name = f"{package}.{name}"
+    return root, name
+
+
+def _forget_shadowed(root: str) -> None:
+    """Lets a user's `token.py` win over the adapter's import of that name, as in a plain run."""
+    own = {os.path.splitext(file)[0] for file in os.listdir(root)}
+    for name in own.intersection(sys.modules).difference(sys.builtin_module_names, ["__main__"]):
+        spec = PathFinder.find_spec(name, [root])
+        if spec and spec.origin:
+            del sys.modules[name]
+
+
+def _import_file(name: str, path: str) -> ModuleType:
+    spec = spec_from_file_location(name, path)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[name] = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
