@@ -2,14 +2,21 @@
 
 mod antlr;
 mod charset;
+mod checks;
+pub(crate) mod graph;
 mod lexicon;
+mod load;
+mod lower;
 mod model;
+mod native;
+mod overlay;
 mod source;
 mod syntax;
 mod types;
 
 pub(crate) use charset::CharSet;
 pub(crate) use lexicon::{Lexeme, Lexicon};
+pub(crate) use load::load;
 pub(crate) use model::{Alt, AltId, Grammar, Rule, RuleId, RuleKind, Symbol, Use};
 pub(crate) use source::{Diagnostic, Span};
 pub(crate) use syntax::{Binding, Leaf, Name, Term, TermKind};

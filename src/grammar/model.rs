@@ -92,6 +92,11 @@ pub(crate) struct Use {
 }
 
 impl Rule {
+    /// Whether the user wrote the rule, with a name.
+    pub(crate) fn is_named(&self) -> bool {
+        matches!(self.kind, RuleKind::Named | RuleKind::Token)
+    }
+
     /// Whether the rule is one token where a phrase of a grammar with tokens uses it.
     pub(crate) fn is_lexeme(&self) -> bool {
         self.lexical || matches!(self.kind, RuleKind::Leaf(_) | RuleKind::Tag(_))

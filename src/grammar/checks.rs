@@ -1,0 +1,72 @@
+//! Finds the rules that can never finish, and those that nothing uses.
+
+use std::collections::HashSet;
+
+use super::graph;
+use super::load::is_antlr;
+use super::model::{Grammar, Rule, RuleId, RuleKind};
+use super::source::Diagnostic;
+use crate::error::Result;
+
+/// Sets each rule's `min_size`. An endless rule is an error in a native file. ANTLR files are taken as they are,
+/// so there it is a warning, unless the start rule needs it.
+pub(super) fn measure(grammar: &mut Grammar) -> Result<()> {
+    let alternatives = grammar.alts.iter().map(|alt| (alt.rule, alt.uses().map(|used| used.rule)));
+    let sizes = graph::min_sizes(grammar.rules.len(), alternatives);
+    for (rule, size) in grammar.rules.iter_mut().zip(sizes) {
+        rule.min_size = size;
+    }
+    let start = grammar.rule(grammar.start);
+    let mut causes = endless_causes(grammar);
+    if start.min_size.is_none() && causes.is_empty() {
+        causes.push(start);
+    }
+    let problems: Vec<_> = causes.iter().map(|rule| never_finishes(rule)).collect();
+    if start.min_size.is_none() || causes.iter().any(|rule| grammar.is_native(rule)) {
+        return Err(grammar.sources.error(&problems));
+    }
+    grammar.warnings.extend(problems);
+    Ok(())
+}
+
+/// The named rules that are endless by their own fault, and not only because they use another such.
+fn endless_causes(grammar: &Grammar) -> Vec<&Rule> {
+    let endless = |&rule: &RuleId| grammar.rule(rule).min_size.is_none();
+    let rules = || (0..grammar.rules.len() as RuleId).filter(endless);
+    let edges = || rules().flat_map(|from| grammar.children(from).filter(endless).map(move |to| (from, to)));
+    let component = graph::components(grammar.rules.len(), edges());
+    let of = |rule: RuleId| component[rule as usize];
+    let dependent: HashSet<_> =
+        edges().filter(|&(from, to)| of(from) != of(to)).map(|(from, _)| of(from)).collect();
+    let causes = rules().filter(|&rule| !dependent.contains(&of(rule))).map(|rule| grammar.rule(rule));
+    causes.filter(|rule| rule.is_named() && !rule.alts.is_empty()).collect()
+}
+
+fn never_finishes(rule: &Rule) -> Diagnostic {
+    let name = &rule.name;
+    Diagnostic::new(format!("rule `{name}` can never finish"), rule.span).help(format!(
+        "every alternative leads to `{name}` again, or to a rule like it; add one that does not"
+    ))
+}
+
+impl Grammar {
+    /// The rules that a rule's alternatives use.
+    pub(crate) fn children(&self, rule: RuleId) -> impl Iterator<Item = RuleId> {
+        self.rule(rule).alts.clone().flat_map(|alt| self.alt(alt).uses()).map(|used| used.rule)
+    }
+
+    /// A warning for each rule that the start rule does not lead to. A token is of use to the lexer all the same.
+    pub(crate) fn unreachable(&self) -> Vec<Diagnostic> {
+        let tokens = (0..self.rules.len() as RuleId).filter(|&rule| self.rule(rule).kind == RuleKind::Token);
+        let seen = graph::reachable(self.rules.len(), tokens.chain([self.start]), |rule| self.children(rule));
+        let unused = self.rules.iter().zip(seen).filter(|(rule, seen)| rule.is_named() && !seen);
+        let start = &self.rule(self.start).name;
+        let warning =
+            |rule: &Rule| format!("rule `{}` is unreachable from the start rule `{start}`", rule.name);
+        unused.map(|(rule, _)| Diagnostic::new(warning(rule), rule.span)).collect()
+    }
+
+    fn is_native(&self, rule: &Rule) -> bool {
+        self.sources.paths().get(rule.span.file as usize).is_some_and(|path| !is_antlr(path))
+    }
+}

@@ -1,0 +1,104 @@
+//! Reads grammar files, with all that they import, into one checked grammar.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::model::Grammar;
+use super::source::{Diagnostic, Sources};
+use super::syntax::{MAX_NESTING, Syntax};
+use super::{antlr, lower, native, overlay};
+use crate::error::{Error, Result};
+
+/// The `.g4` files make up the base. The native files are laid over it in order, each after its imports.
+/// The grammar's `warnings` are left for the caller to show.
+pub(crate) fn load(files: &[PathBuf], start: Option<&str>) -> Result<Grammar> {
+    if files.is_empty() {
+        return Err(Error::usage("no grammar file is given"));
+    }
+    let mut loader = Loader::default();
+    for path in files {
+        loader.add(path)?;
+    }
+    loader.finish(start)
+}
+
+impl Grammar {
+    /// A grammar in the native notation. Its imports are relative to the working directory.
+    pub(crate) fn from_text(text: &str) -> Result<Self> {
+        let mut loader = Loader::default();
+        loader.add_native(Path::new("grammar"), crate::text::unify_line_ends(text))?;
+        loader.finish(None)
+    }
+
+    /// Logs the warnings.
+    pub(crate) fn warn(&self) {
+        for warning in &self.warnings {
+            tracing::warn!("{}", self.sources.render(warning));
+        }
+    }
+}
+
+#[derive(Default)]
+struct Loader {
+    sources: Sources,
+    antlr: Vec<PathBuf>,
+    native: Vec<native::File>,
+    seen: HashSet<PathBuf>,
+    importing: Vec<PathBuf>,
+}
+
+impl Loader {
+    fn add(&mut self, path: &Path) -> Result<()> {
+        if !self.seen.insert(identity(path)) {
+            return Ok(());
+        }
+        if is_antlr(path) {
+            self.antlr.push(path.to_owned());
+            return Ok(());
+        }
+        self.add_native(path, crate::text::read(path)?)
+    }
+
+    fn add_native(&mut self, path: &Path, text: String) -> Result<()> {
+        let number = self.sources.add(path, text);
+        let file = native::read(self.sources.text(number), number, path.parent().unwrap_or(Path::new("")));
+        let file = file.map_err(|problem| self.sources.error(&[problem]))?;
+        self.importing.push(identity(path));
+        for (import, span) in &file.imports {
+            let fault = if !import.is_file() {
+                format!("there is no file {}", import.display())
+            } else if self.importing.contains(&identity(import)) {
+                format!("{} imports itself, through this line", import.display())
+            } else if self.importing.len() > MAX_NESTING {
+                format!("imports are nested deeper than the limit of {MAX_NESTING}")
+            } else {
+                self.add(import)?;
+                continue;
+            };
+            return Err(self.sources.error(&[Diagnostic::new(fault, *span)]));
+        }
+        self.importing.pop();
+        self.native.push(file);
+        Ok(())
+    }
+
+    fn finish(mut self, start: Option<&str>) -> Result<Grammar> {
+        let mut warnings = Vec::new();
+        let mut syntax = match self.antlr.is_empty() {
+            true => Syntax::default(),
+            false => antlr::read(&self.antlr, &mut self.sources, &mut warnings)?,
+        };
+        for file in self.native {
+            overlay::apply(&mut syntax, file).map_err(|problem| self.sources.error(&[problem]))?;
+        }
+        lower::lower(&syntax, start, self.sources, warnings)
+    }
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+pub(super) fn is_antlr(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("g4"))
+}

@@ -1,0 +1,149 @@
+//! Reads alternatives and their symbols.
+
+use super::cursor::{Cursor, Parsed};
+use crate::grammar::charset::CharSet;
+use crate::grammar::syntax::{AltDef, Binding, Item, ItemKind, Leaf};
+
+const MAX_WEIGHT: f64 = 1e9;
+
+impl Cursor<'_> {
+    pub(super) fn alternatives(&mut self) -> Parsed<Vec<AltDef>> {
+        self.nested(|cursor| cursor.separated("|", Self::alternative))
+    }
+
+    fn alternative(&mut self) -> Parsed<AltDef> {
+        let start = self.start();
+        let mut alt = AltDef { selector: self.selector()?, ..AltDef::default() };
+        while let Some(item) = self.item()? {
+            alt.items.push(item);
+        }
+        self.close_alternative(alt, start)
+    }
+
+    /// `<selector> ... @weight @@ term`, which changes an alternative but for its symbols, if it stands here.
+    pub(super) fn amendment(&mut self) -> Parsed<Option<AltDef>> {
+        let mut ahead = self.clone();
+        let start = ahead.start();
+        let alt = AltDef { selector: ahead.selector()?, ..AltDef::default() };
+        if !ahead.eat("...") {
+            return Ok(None);
+        }
+        *self = ahead;
+        self.close_alternative(alt, start).map(Some)
+    }
+
+    fn close_alternative(&mut self, mut alt: AltDef, start: usize) -> Parsed<AltDef> {
+        if self.sees_weight() {
+            let at = self.start();
+            self.expect("@")?;
+            let weight = self.decimal()?.float();
+            if weight > MAX_WEIGHT {
+                return Err(self.problem(format!("a weight can be {MAX_WEIGHT} at most"), at));
+            }
+            alt.weight = Some(weight);
+        }
+        if self.eat("@@") {
+            alt.term = Some(self.term()?);
+        }
+        alt.span = self.span_from(start);
+        Ok(alt)
+    }
+
+    fn sees_weight(&self) -> bool {
+        self.upcoming().strip_prefix('@').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    }
+
+    fn item(&mut self) -> Parsed<Option<Item>> {
+        let upcoming = self.upcoming();
+        if upcoming.is_empty() || upcoming.starts_with(['|', ';', ')']) || upcoming.starts_with("@@") {
+            return Ok(None);
+        }
+        if self.sees_weight() {
+            return Ok(None);
+        }
+        let start = self.start();
+        let kind = self.atom()?;
+        let mut item = Item { kind, span: self.span_from(start), propagator: self.propagator()? };
+        if let Some((min, max)) = self.repetition()? {
+            let kind = ItemKind::Repeat { item: Box::new(item), min, max, greedy: !self.eat_here("?") };
+            item = Item { kind, span: self.span_from(start), propagator: self.propagator()? };
+        }
+        Ok(Some(item))
+    }
+
+    fn atom(&mut self) -> Parsed<ItemKind> {
+        let rest = self.rest();
+        Ok(if self.sees_literal() {
+            ItemKind::Literal(self.literal()?)
+        } else if rest.starts_with('[') || rest.starts_with("b[") {
+            ItemKind::Leaf(self.class()?)
+        } else if rest.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+            ItemKind::Leaf(self.range()?)
+        } else if self.eat("{") {
+            let texts = self.separated(",", Self::literal)?;
+            self.expect("}")?;
+            ItemKind::Leaf(Leaf::OneOf(texts))
+        } else if !rest.starts_with("..") && self.eat(".") {
+            ItemKind::Leaf(Leaf::Char(CharSet::default().complement()))
+        } else if rest.starts_with('(') {
+            ItemKind::Group(self.group()?)
+        } else if let Some(tag) = self.tag()? {
+            ItemKind::Tag(tag)
+        } else if self.eat("@") {
+            self.special()?
+        } else {
+            let name = self.name("a symbol, `|` or `;`")?;
+            if self.upcoming().starts_with("::=") || self.upcoming().starts_with("|=") {
+                let problem =
+                    self.problem("a rule starts before the last one has ended", name.span.start as usize);
+                return Err(problem.help("end each rule with `;`"));
+            }
+            if name.text == "EOF" { ItemKind::Eof } else { ItemKind::Rule(name.text) }
+        })
+    }
+
+    fn group(&mut self) -> Parsed<Vec<AltDef>> {
+        self.expect("(")?;
+        let alts = self.alternatives()?;
+        self.expect(")")?;
+        Ok(alts)
+    }
+
+    fn special(&mut self) -> Parsed<ItemKind> {
+        const WANTED: &str = "`@new`, `@let`, `@pool`, `@scope(...)` or a weight such as `@2`";
+        let name = self.name(WANTED)?;
+        let binding = match name.text.as_str() {
+            "scope" => return self.group().map(ItemKind::Scope),
+            "new" => Binding::New,
+            "let" => Binding::Let,
+            "pool" => Binding::Pool,
+            _ => return Err(self.problem(format!("expected {WANTED}"), name.span.start as usize)),
+        };
+        Ok(ItemKind::Leaf(Leaf::Identifier(binding)))
+    }
+
+    fn repetition(&mut self) -> Parsed<Option<(u32, Option<u32>)>> {
+        for (sign, bounds) in [("?", (0, Some(1))), ("*", (0, None)), ("+", (1, None))] {
+            if self.eat(sign) {
+                return Ok(Some(bounds));
+            }
+        }
+        let inside = self.upcoming().strip_prefix('{').unwrap_or_default().trim_start();
+        if !inside.starts_with(|c: char| c.is_ascii_digit() || c == ',') {
+            return Ok(None);
+        }
+        let start = self.start();
+        self.expect("{")?;
+        let min = if inside.starts_with(',') { 0 } else { self.count()? };
+        let max = match self.eat(",") {
+            false => Some(min),
+            true if self.upcoming().starts_with('}') => None,
+            true => Some(self.count()?),
+        };
+        self.expect("}")?;
+        if max.is_some_and(|max| max < min) {
+            return Err(self.problem("this repetition's upper bound is below its lower", start));
+        }
+        Ok(Some((min, max)))
+    }
+}
