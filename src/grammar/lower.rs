@@ -119,7 +119,15 @@ impl<'a> Lowering<'a> {
         let mut rule = 0;
         while let Some((body, owner)) = self.waiting.pop_front() {
             let (first, span) = (self.alts.len() as u32, self.rules[rule as usize].span);
-            let plain = |symbols| Alt { rule, symbols, weight: None, selector: Vec::new(), term: None, span };
+            let plain = |symbols| Alt {
+                rule,
+                symbols,
+                weight: None,
+                selector: Vec::new(),
+                term: None,
+                operator: None,
+                span,
+            };
             match body {
                 Body::Written(alts) => {
                     for alt in alts {

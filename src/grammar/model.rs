@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use super::lexicon::Lexicon;
 use super::source::{Diagnostic, Sources, Span};
-use super::syntax::{Leaf, Name, Propagation, Selection, Term};
+use super::syntax::{Associativity, Leaf, Name, Propagation, Selection, Term};
 use super::types::Types;
 
 pub(crate) type RuleId = u32;
@@ -68,6 +68,7 @@ pub(crate) struct Alt {
     pub weight: Option<f64>,
     pub selector: Vec<Selection>,
     pub term: Option<Term>,
+    pub operator: Option<Associativity>,
     pub span: Span,
 }
 

@@ -195,19 +195,19 @@ impl Types {
     fn evaluate(&self, expression: &TypeExpr, variables: &[(&str, TypeId)]) -> Checked<TypeId> {
         match expression {
             TypeExpr::Named(name) => self.id(name),
-            TypeExpr::Variable(name) => variables
-                .iter()
-                .find(|(variable, _)| *variable == name.text)
-                .map(|(_, id)| *id)
-                .ok_or_else(|| {
-                    Diagnostic::new(
+            TypeExpr::Variable(name) => {
+                variables.iter().find(|(variable, _)| *variable == name.text).map(|(_, id)| *id).ok_or_else(
+                    || {
+                        Diagnostic::new(
                         format!("this alternative's selector does not set `${}`", name.text),
                         name.span,
                     )
                     .help(
                         "a variable does not reach into groups or repetitions: put the propagator after them",
                     )
-                }),
+                    },
+                )
+            }
             TypeExpr::Suffixed(stem, suffix) => {
                 let text = self.name(self.evaluate(stem, variables)?).to_owned() + &suffix.text;
                 self.id(&Name { text, span: suffix.span })
