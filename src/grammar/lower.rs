@@ -139,6 +139,7 @@ impl<'a> Lowering<'a> {
                             weight: alt.weight,
                             selector,
                             term,
+                            operator: alt.operator,
                             span: alt.span,
                         });
                     }

@@ -26,6 +26,8 @@ pub(crate) struct Printer<'a> {
     raw: Vec<u8>,
     joined: Vec<u8>,
     lexemes: Vec<Lexeme>,
+    /// The first `EOF` of a phrase: its node, and the length of the text before it.
+    end: Option<(usize, usize)>,
 }
 
 /// A node whose symbols are not all printed yet.
@@ -37,15 +39,27 @@ struct Open<'a> {
 impl<'a> Printer<'a> {
     /// Without `tags`, a tag prints as its own name.
     pub(crate) fn new(grammar: &'a Grammar, tags: Option<&'a dyn Tags>) -> Self {
-        Self { grammar, tags, open: Vec::new(), raw: Vec::new(), joined: Vec::new(), lexemes: Vec::new() }
+        Self {
+            grammar,
+            tags,
+            open: Vec::new(),
+            raw: Vec::new(),
+            joined: Vec::new(),
+            lexemes: Vec::new(),
+            end: None,
+        }
     }
 
     pub(crate) fn print(&mut self, nodes: &[Node]) -> Result<&[u8], Unprintable> {
         let texts = self.tags.map(|tags| tags.texts(nodes).ok_or(Unprintable { node: 0 })).transpose()?;
         self.raw.clear();
         self.lexemes.clear();
+        self.end = None;
         let lexicon = self.grammar.lexicon.as_ref().filter(|_| !self.grammar.rule_of(nodes[0].alt).lexical);
         self.walk(nodes, texts.unwrap_or_default(), lexicon.is_some());
+        if let Some((node, _)) = self.end.filter(|&(_, length)| length < self.raw.len()) {
+            return Err(Unprintable { node });
+        }
         let prelude = super::identifier::prelude(self.grammar, nodes);
         let Some(lexicon) = lexicon else {
             self.raw.splice(..0, prelude);
@@ -117,7 +131,8 @@ impl<'a> Printer<'a> {
                         self.lexemes.push(Lexeme { rule: None, text, node });
                     }
                 }
-                Some(Symbol::Eof) => {}
+                Some(Symbol::Eof) if self.grammar.rule_of(nodes[node].alt).lexical => {}
+                Some(Symbol::Eof) => drop(self.end.get_or_insert((node, self.raw.len()))),
                 None => drop(self.open.pop()),
             }
         }
