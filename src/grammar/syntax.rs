@@ -207,3 +207,45 @@ pub(crate) enum TermKind {
     /// `$[n]`
     Tag(u32),
 }
+
+/// Calls `visit` on every item of `alts`, outer ones first.
+pub(crate) fn each_item<'a>(alts: &'a [AltDef], visit: &mut impl FnMut(&'a Item)) {
+    for mut item in alts.iter().flat_map(|alt| &alt.items) {
+        visit(item);
+        while let ItemKind::Repeat { item: inner, .. } = &item.kind {
+            item = inner;
+            visit(item);
+        }
+        if let ItemKind::Group(alts) | ItemKind::Scope(alts) = &item.kind {
+            each_item(alts, visit);
+        }
+    }
+}
+
+/// Calls `change` on every item of `alts` that holds no other item. What it puts there is not visited.
+pub(crate) fn change_atoms(alts: &mut [AltDef], change: &mut impl FnMut(&mut Item)) {
+    fn descend(item: &mut Item, change: &mut impl FnMut(&mut Item)) {
+        match &mut item.kind {
+            ItemKind::Repeat { item, .. } => descend(item, change),
+            ItemKind::Group(alts) | ItemKind::Scope(alts) => change_atoms(alts, change),
+            _ => change(item),
+        }
+    }
+    alts.iter_mut().flat_map(|alt| &mut alt.items).for_each(|item| descend(item, change));
+}
+
+impl RuleDef {
+    /// What the lexer does after this token. Commands hold for the whole rule, whichever alternative has them.
+    pub(crate) fn commands(&self) -> &[Command] {
+        self.alts.iter().map(|alt| &alt.commands[..]).find(|commands| !commands.is_empty()).unwrap_or_default()
+    }
+
+    /// The name by which phrases know this token: its own, unless `type` gives another.
+    pub(crate) fn token_type(&self) -> &str {
+        let given = self.commands().iter().rev().find_map(|command| match command {
+            Command::Type(name) => Some(name),
+            _ => None,
+        });
+        &given.unwrap_or(&self.name).text
+    }
+}

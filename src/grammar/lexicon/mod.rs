@@ -1,13 +1,38 @@
-//! The lexer of a grammar that has tokens.
+//! The lexer of a grammar that has tokens. It follows ANTLR's: the longest match wins, then the earlier rule.
+
+mod dfa;
+mod join;
+mod modes;
+mod nfa;
+mod scan;
+mod tokens;
 
 use std::ops::Range;
 
-use super::model::{Grammar, RuleId};
+use rustc_hash::FxHashMap;
+
+use super::model::{Grammar, RuleId, Symbol};
 use super::source::Diagnostic;
-use super::syntax::Syntax;
+use super::syntax::{ItemKind, Name, Role, Syntax, each_item};
+use dfa::Dfa;
+pub(crate) use dfa::first_char;
+use nfa::Nfa;
+pub(crate) use scan::{Cursor, Scanned, Scanner};
+pub(crate) use tokens::TokenId;
+pub(super) use tokens::{aliases, changes_mode};
+use tokens::{Source, Token};
 
 #[derive(Debug)]
-pub(crate) struct Lexicon {}
+pub(crate) struct Lexicon {
+    nfa: Nfa,
+    tokens: Vec<Token>,
+    /// For each rule, its token.
+    by_rule: Vec<Option<TokenId>>,
+    by_literal: FxHashMap<Vec<u8>, TokenId>,
+    caseless: bool,
+    /// For each mode, texts that the parser never sees, the most natural first.
+    separators: Vec<Vec<Vec<u8>>>,
+}
 
 /// One token of a sentence.
 #[derive(Debug, Clone)]
@@ -21,21 +46,92 @@ pub(crate) struct Lexeme {
 
 impl Lexicon {
     /// `grammar` is the lowered form of `syntax`, still without a lexicon.
-    pub(super) fn new(_syntax: &Syntax, _grammar: &Grammar) -> Result<Self, Vec<Diagnostic>> {
-        Ok(Self {})
+    pub(super) fn new(syntax: &Syntax, grammar: &Grammar) -> Result<Self, Vec<Diagnostic>> {
+        let phrases = grammar.alts.iter().filter(|alt| !grammar.rule(alt.rule).lexical);
+        let literals = phrases.flat_map(|alt| &alt.symbols).filter_map(|symbol| match symbol {
+            Symbol::Literal(text) => Some(text.as_slice()),
+            _ => None,
+        });
+        let (tokens, by_literal) = tokens::list(syntax, literals);
+        let nfa = Nfa::new(syntax, &tokens).map_err(|problem| vec![problem])?;
+        let mut dfa = Dfa::new(&nfa);
+        check_closures(syntax, &nfa, &mut dfa).map_err(|problem| vec![problem])?;
+
+        let ids: FxHashMap<&str, RuleId> = grammar.rules.iter().map(|rule| &*rule.name).zip(0..).collect();
+        let mut by_rule = vec![None; grammar.rules.len()];
+        for (token, id) in tokens.iter().zip(0..) {
+            if let Source::Rule(index) = token.source
+                && let Some(&rule) = ids.get(&*syntax.rules[index].name.text)
+            {
+                by_rule[rule as usize] = Some(id);
+            }
+        }
+        let caseless = !syntax.caseless.is_empty();
+        let separators = (0..nfa.modes()).map(|mode| join::separators(&nfa, &mut dfa, &tokens, mode)).collect();
+        Ok(Self { nfa, tokens, by_rule, by_literal, caseless, separators })
     }
 
-    /// Appends the lexemes, which are ranges of `raw`, to `out` with separators between them, and makes each a
-    /// range of `out`. Fails with the index of a lexeme that would not lex back as itself.
-    pub(crate) fn join(&self, raw: &[u8], lexemes: &mut [Lexeme], out: &mut Vec<u8>) -> Result<(), usize> {
-        for lexeme in lexemes {
-            if !out.is_empty() {
-                out.push(b' ');
-            }
-            let start = out.len();
-            out.extend_from_slice(&raw[lexeme.text.clone()]);
-            lexeme.text = start..out.len();
-        }
-        Ok(())
+    pub(crate) fn token_count(&self) -> usize {
+        self.tokens.len()
     }
+
+    pub(crate) fn token_of_rule(&self, rule: RuleId) -> Option<TokenId> {
+        self.by_rule[rule as usize]
+    }
+
+    /// The token that a literal stands for where a phrase holds it.
+    pub(crate) fn token_of_literal(&self, text: &[u8]) -> Option<TokenId> {
+        self.by_literal.get(text).copied()
+    }
+
+    /// Whether a token is one that phrases spell out, such as a keyword.
+    pub(crate) fn is_literal(&self, token: TokenId) -> bool {
+        self.tokens[token as usize].literal
+    }
+
+    /// Whether any rule's literals match in any case.
+    pub(crate) fn ignores_case(&self) -> bool {
+        self.caseless
+    }
+
+    /// Whether anything is skipped between tokens.
+    pub(crate) fn separates(&self) -> bool {
+        !self.separators[0].is_empty()
+    }
+}
+
+/// The tokens among `wanted` that no text lexes as, because earlier rules match all that they do.
+pub(super) fn shadowed<'a>(
+    syntax: &'a Syntax,
+    wanted: impl Fn(&Name) -> bool,
+) -> Result<Vec<&'a Name>, Diagnostic> {
+    let mut literals = Vec::new();
+    for rule in syntax.rules.iter().filter(|rule| rule.role == Role::Phrase) {
+        each_item(&rule.alts, &mut |item| {
+            if let ItemKind::Literal(text) = &item.kind {
+                literals.push(text.as_slice());
+            }
+        });
+    }
+    let (tokens, _) = tokens::list(syntax, literals.into_iter());
+    let nfa = Nfa::new(syntax, &tokens)?;
+    let mut dfa = Dfa::new(&nfa);
+    check_closures(syntax, &nfa, &mut dfa)?;
+    let dead = tokens.iter().zip(0..).filter_map(|(token, id)| {
+        let Source::Rule(index) = token.source else { return None };
+        let name = &syntax.rules[index].name;
+        (wanted(name) && dfa.search(&nfa, token, id) == dfa::Search::Never).then_some(name)
+    });
+    Ok(dead.collect())
+}
+
+/// Refuses rules that the lexer would expand for ever before it read a character.
+fn check_closures(syntax: &Syntax, nfa: &Nfa, dfa: &mut Dfa) -> Result<(), Diagnostic> {
+    let Some(index) = nfa.entries().rev().find(|&(_, entry)| !dfa.closes(nfa, entry)).map(|(index, _)| index)
+    else {
+        return Ok(());
+    };
+    let Name { text, span } = &syntax.rules[index].name;
+    let problem = Diagnostic::new(format!("`{text}` is left-recursive, which a token cannot be"), *span);
+    Err(problem.help("write the repetition with `*` or `+`"))
 }
