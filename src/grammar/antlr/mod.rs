@@ -1,12 +1,54 @@
-//! Reads ANTLR 4 grammars.
+//! Reads ANTLR 4 grammars, and leaves nothing of ANTLR's own in the result.
+
+mod cursor;
+mod escapes;
+mod file;
+mod gather;
+mod pieces;
+mod start;
+mod vocabulary;
 
 use std::path::PathBuf;
 
-use super::source::{Diagnostic, Sources};
-use super::syntax::Syntax;
-use crate::error::{Error, Result};
+use super::source::{Diagnostic, Sources, Span};
+use super::syntax::{AltDef, Item, ItemKind, Name, Role, RuleDef, Syntax};
+use crate::error::Result;
 
-/// Reads `.g4` files, with what they import, as one grammar.
-pub(super) fn read(_: &[PathBuf], _: &mut Sources, _warnings: &mut Vec<Diagnostic>) -> Result<Syntax> {
-    Err(Error::usage("ANTLR grammars are not read yet"))
+/// Reads `.g4` files, with what they import, as one grammar. Of several parsers, it takes the one with `start`.
+pub(super) fn read(
+    paths: &[PathBuf],
+    start: Option<&str>,
+    sources: &mut Sources,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Syntax> {
+    let mut whole = gather::gather(paths, start, sources, warnings)?;
+    warnings.extend(ignored_code(&whole.actions, &whole.predicates));
+    whole.syntax.start = start::choose(&whole.syntax);
+    let start = start.map(str::to_owned).or(whole.syntax.start.as_ref().map(|name| name.text.clone()));
+    vocabulary::resolve(whole, start.as_deref(), warnings)
+        .map_err(|problem| sources.error(&[problem]))
+}
+
+fn ignored_code(actions: &[Span], predicates: &[Span]) -> Option<Diagnostic> {
+    let first = *predicates.first().or(actions.first())?;
+    let counts = [(actions.len(), "action"), (predicates.len(), "predicate")];
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    let what: Vec<_> = counts.map(|&(n, word)| format!("{n} {word}{}", if n == 1 { "" } else { "s" })).collect();
+    let verb = if actions.len() + predicates.len() == 1 { "is" } else { "are" };
+    let warning = Diagnostic::new(format!("{} {verb} ignored", what.join(" and ")), first);
+    Some(warning.help("the grammar's own parser may refuse some sentences; an overlay can replace such rules"))
+}
+
+/// What no text matches.
+fn nothing() -> ItemKind {
+    ItemKind::Group(Vec::new())
+}
+
+fn sequence(kinds: impl IntoIterator<Item = ItemKind>, span: Span) -> AltDef {
+    AltDef { items: kinds.into_iter().map(|kind| Item::new(kind, span)).collect(), span, ..AltDef::default() }
+}
+
+/// A rule that the grammar implies. Its name is none that a user could write.
+fn implied(name: String, role: Role, alts: Vec<AltDef>, span: Span) -> RuleDef {
+    RuleDef { name: Name { text: name, span }, role, alts, mode: 0 }
 }

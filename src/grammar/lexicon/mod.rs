@@ -9,17 +9,17 @@ mod tokens;
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Grammar, RuleId, Symbol};
 use super::source::Diagnostic;
-use super::syntax::{ItemKind, Name, Role, Syntax, each_item};
-use dfa::Dfa;
+use super::syntax::{Name, Syntax};
+use dfa::{Dfa, Search};
 pub(crate) use dfa::first_char;
 use nfa::Nfa;
 pub(crate) use scan::{Cursor, Scanned, Scanner};
 pub(crate) use tokens::TokenId;
-pub(super) use tokens::{aliases, changes_mode};
+pub(super) use tokens::aliases;
 use tokens::{Source, Token};
 
 #[derive(Debug)]
@@ -55,7 +55,7 @@ impl Lexicon {
         let (tokens, by_literal) = tokens::list(syntax, literals);
         let nfa = Nfa::new(syntax, &tokens).map_err(|problem| vec![problem])?;
         let mut dfa = Dfa::new(&nfa);
-        check_closures(syntax, &nfa, &mut dfa).map_err(|problem| vec![problem])?;
+        check_closures(syntax, &nfa).map_err(|problem| vec![problem])?;
 
         let ids: FxHashMap<&str, RuleId> = grammar.rules.iter().map(|rule| &*rule.name).zip(0..).collect();
         let mut by_rule = vec![None; grammar.rules.len()];
@@ -100,33 +100,21 @@ impl Lexicon {
     }
 }
 
-/// The tokens among `wanted` that no text lexes as, because earlier rules match all that they do.
-pub(super) fn shadowed<'a>(
-    syntax: &'a Syntax,
-    wanted: impl Fn(&Name) -> bool,
-) -> Result<Vec<&'a Name>, Diagnostic> {
-    let mut literals = Vec::new();
-    for rule in syntax.rules.iter().filter(|rule| rule.role == Role::Phrase) {
-        each_item(&rule.alts, &mut |item| {
-            if let ItemKind::Literal(text) = &item.kind {
-                literals.push(text.as_slice());
-            }
-        });
-    }
-    let (tokens, _) = tokens::list(syntax, literals.into_iter());
+/// The indices of the tokens that no text lexes as, because earlier rules match all that they do.
+pub(super) fn shadowed(syntax: &Syntax) -> Result<FxHashSet<usize>, Diagnostic> {
+    let (tokens, _) = tokens::list(syntax, std::iter::empty());
     let nfa = Nfa::new(syntax, &tokens)?;
-    let mut dfa = Dfa::new(&nfa);
-    check_closures(syntax, &nfa, &mut dfa)?;
+    check_closures(syntax, &nfa)?;
     let dead = tokens.iter().zip(0..).filter_map(|(token, id)| {
         let Source::Rule(index) = token.source else { return None };
-        let name = &syntax.rules[index].name;
-        (wanted(name) && dfa.search(&nfa, token, id) == dfa::Search::Never).then_some(name)
+        (dfa::cached(&nfa, |dfa| dfa.search(&nfa, token, id)) == Search::Never).then_some(index)
     });
     Ok(dead.collect())
 }
 
 /// Refuses rules that the lexer would expand for ever before it read a character.
-fn check_closures(syntax: &Syntax, nfa: &Nfa, dfa: &mut Dfa) -> Result<(), Diagnostic> {
+fn check_closures(syntax: &Syntax, nfa: &Nfa) -> Result<(), Diagnostic> {
+    let mut dfa = Dfa::new(nfa);
     let Some(index) = nfa.entries().rev().find(|&(_, entry)| !dfa.closes(nfa, entry)).map(|(index, _)| index)
     else {
         return Ok(());

@@ -91,7 +91,7 @@ pub(in crate::grammar) fn aliases(syntax: &Syntax) -> FxHashMap<&[u8], usize> {
     aliases
 }
 
-pub(in crate::grammar) fn changes_mode(command: &Command) -> bool {
+fn changes_mode(command: &Command) -> bool {
     matches!(command, Command::Mode(_) | Command::PushMode(_) | Command::PopMode)
 }
 
