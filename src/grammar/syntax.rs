@@ -237,7 +237,11 @@ pub(crate) fn change_atoms(alts: &mut [AltDef], change: &mut impl FnMut(&mut Ite
 impl RuleDef {
     /// What the lexer does after this token. Commands hold for the whole rule, whichever alternative has them.
     pub(crate) fn commands(&self) -> &[Command] {
-        self.alts.iter().map(|alt| &alt.commands[..]).find(|commands| !commands.is_empty()).unwrap_or_default()
+        self.alts
+            .iter()
+            .map(|alt| &alt.commands[..])
+            .find(|commands| !commands.is_empty())
+            .unwrap_or_default()
     }
 
     /// The name by which phrases know this token: its own, unless `type` gives another.

@@ -34,7 +34,9 @@ pub(super) fn set(mut text: &str, caseless: bool) -> Result<Ranges, String> {
         }
         let low = character(&mut text)?;
         let mut high = low;
-        if let Some(rest) = text.strip_prefix('-').filter(|rest| !rest.is_empty() && !rest.starts_with("\\p{")) {
+        if let Some(rest) =
+            text.strip_prefix('-').filter(|rest| !rest.is_empty() && !rest.starts_with("\\p{"))
+        {
             text = rest;
             high = character(&mut text)?;
         }
@@ -128,7 +130,8 @@ fn property(name: &str) -> Option<CharSet> {
 fn block(plain: &str) -> Option<CharSet> {
     let name = ["in", "block=", "blk="].iter().find_map(|prefix| plain.strip_prefix(prefix))?;
     // The crate finds a block by a character only, and every block starts at a multiple of 16.
-    let blocks = (0..=0x10_FFFF).step_by(16).filter_map(char::from_u32).filter_map(unicode_blocks::find_unicode_block);
+    let blocks =
+        (0..=0x10_FFFF).step_by(16).filter_map(char::from_u32).filter_map(unicode_blocks::find_unicode_block);
     let mut named = blocks.filter(|block| block.name().to_lowercase().replace([' ', '-'], "") == name);
     named.next().map(|block| CharSet::new([(block.start(), block.end())]))
 }

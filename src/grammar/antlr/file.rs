@@ -64,7 +64,10 @@ impl Reader<'_> {
     fn grammar(&mut self) -> Read<()> {
         let _ = self.cursor.eat_word("lexer") || self.cursor.eat_word("parser");
         if !self.cursor.eat_word("grammar") {
-            return Err(self.cursor.expected("`grammar`").help("an ANTLR 4 file starts with `grammar Name;`"));
+            return Err(self
+                .cursor
+                .expected("`grammar`")
+                .help("an ANTLR 4 file starts with `grammar Name;`"));
         }
         let name = self.cursor.word("the grammar's name")?;
         self.cursor.expect(";")?;
@@ -75,7 +78,9 @@ impl Reader<'_> {
                 self.caseless = self.file.caseless;
                 self.options()?;
                 self.file.caseless = self.caseless;
-            } else if self.cursor.eat_word_before("tokens", "{") || self.cursor.eat_word_before("channels", "{") {
+            } else if self.cursor.eat_word_before("tokens", "{")
+                || self.cursor.eat_word_before("channels", "{")
+            {
                 // These only give numbers to names.
                 self.cursor.code('{', '}')?;
             } else if self.cursor.sees("@") {
@@ -230,7 +235,9 @@ impl Reader<'_> {
     fn alternatives(&mut self, depth: usize) -> Read<Vec<AltDef>> {
         if depth >= MAX_NESTING {
             let message = format!("groups nest deeper than the limit of {MAX_NESTING}");
-            return Err(Diagnostic::new(message, self.cursor.here()).help("move a group to a rule of its own"));
+            return Err(
+                Diagnostic::new(message, self.cursor.here()).help("move a group to a rule of its own")
+            );
         }
         let mut alts = vec![self.alternative(depth)?];
         while self.cursor.eat("|") {
@@ -243,7 +250,9 @@ impl Reader<'_> {
         let start = self.cursor.here();
         let operator = self.element_options()?.then_some(Associativity::Right).filter(|_| depth == 0);
         let mut alt = AltDef { operator, ..AltDef::default() };
-        while !self.cursor.rest().is_empty() && !["|", ")", ";", ":", "#", "->"].iter().any(|s| self.cursor.sees(s)) {
+        while !self.cursor.rest().is_empty()
+            && !["|", ")", ";", ":", "#", "->"].iter().any(|s| self.cursor.sees(s))
+        {
             if self.cursor.sees("{") {
                 let code = self.cursor.code('{', '}')?;
                 if self.cursor.eat("?") { &mut self.predicates } else { &mut self.actions }.push(code);
@@ -274,7 +283,9 @@ impl Reader<'_> {
             self.cursor.expect(")")?;
         }
         Ok(Some(match (&*name.text, argument) {
-            ("channel", Some(channel)) if matches!(&*channel.text, "0" | "DEFAULT_TOKEN_CHANNEL") => return Ok(None),
+            ("channel", Some(channel)) if matches!(&*channel.text, "0" | "DEFAULT_TOKEN_CHANNEL") => {
+                return Ok(None);
+            }
             ("skip" | "channel", _) => Command::Skip,
             ("more", _) => Command::More,
             ("popMode", _) => Command::PopMode,
@@ -352,7 +363,8 @@ impl Reader<'_> {
             return Err(self.cursor.expected("a literal or a set of characters"));
         }
         let points = escapes::literal(self.cursor.quoted('\'')?);
-        let points = points.and_then(|all| if all.is_empty() { Err("a literal cannot be empty".into()) } else { Ok(all) });
+        let points = points
+            .and_then(|all| if all.is_empty() { Err("a literal cannot be empty".into()) } else { Ok(all) });
         points.map_err(|message| Diagnostic::new(message, self.cursor.since(start)))
     }
 
@@ -403,7 +415,8 @@ impl Reader<'_> {
             return Ok(characters(CharSet::new(ranges).complement()));
         }
         let span = self.cursor.since(start);
-        let text = rest[..(span.end - span.start) as usize].lines().map(str::trim).collect::<Vec<_>>().join(" ");
+        let text =
+            rest[..(span.end - span.start) as usize].lines().map(str::trim).collect::<Vec<_>>().join(" ");
         self.file.complements.push(Complement { name: Name { text: text.clone(), span }, excluded });
         Ok(ItemKind::Rule(text))
     }
@@ -416,7 +429,8 @@ fn characters(set: CharSet) -> ItemKind {
 
 /// In a left-recursive rule, an alternative that starts or ends with the rule is an operator.
 fn mark_operators(name: &str, alts: &mut [AltDef]) {
-    let recurs = |item: Option<&Item>| matches!(item, Some(Item { kind: ItemKind::Rule(used), .. }) if used == name);
+    let recurs =
+        |item: Option<&Item>| matches!(item, Some(Item { kind: ItemKind::Rule(used), .. }) if used == name);
     let left_recursive = alts.iter().any(|alt| recurs(alt.items.first()));
     for alt in alts {
         let operator = left_recursive && (recurs(alt.items.first()) || recurs(alt.items.last()));

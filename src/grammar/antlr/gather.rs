@@ -38,7 +38,8 @@ pub(super) fn gather(
     }
     for unused in shelf.given.iter().filter(|given| files.iter().all(|file| file.span != given.span)) {
         let message = format!("`{}` is not used by the grammar `{}`", unused.name, files[0].name);
-        warnings.push(Diagnostic::new(message, unused.span).help("the start rule decides which parser is read"));
+        warnings
+            .push(Diagnostic::new(message, unused.span).help("the start rule decides which parser is read"));
     }
     merge(files).map_err(|problem| sources.error(&[problem]))
 }
@@ -58,13 +59,16 @@ impl Shelf<'_> {
     }
 
     fn read(&self, number: u32, caseless: bool) -> Result<File> {
-        file::read(self.sources.text(number), number, caseless).map_err(|problem| self.sources.error(&[problem]))
+        file::read(self.sources.text(number), number, caseless)
+            .map_err(|problem| self.sources.error(&[problem]))
     }
 
     /// The parser, with its imports: of the files that no other imports, the first that has the start rule.
     fn main(&mut self, start: Option<&str>) -> Result<Vec<File>> {
-        let imported = |file: &File| self.given.iter().flat_map(|other| &other.imports).any(|n| n.text == file.name);
-        let mut order: Vec<(bool, u32)> = self.given.iter().map(|file| (imported(file), file.span.file)).collect();
+        let imported =
+            |file: &File| self.given.iter().flat_map(|other| &other.imports).any(|n| n.text == file.name);
+        let mut order: Vec<(bool, u32)> =
+            self.given.iter().map(|file| (imported(file), file.span.file)).collect();
         order.sort_by_key(|&(imported, _)| imported);
         let mut best: Option<((bool, bool), Vec<File>)> = None;
         for (_, number) in order {

@@ -25,18 +25,20 @@ pub(super) fn read(
     warnings.extend(ignored_code(&whole.actions, &whole.predicates));
     whole.syntax.start = start::choose(&whole.syntax);
     let start = start.map(str::to_owned).or(whole.syntax.start.as_ref().map(|name| name.text.clone()));
-    vocabulary::resolve(whole, start.as_deref(), warnings)
-        .map_err(|problem| sources.error(&[problem]))
+    vocabulary::resolve(whole, start.as_deref(), warnings).map_err(|problem| sources.error(&[problem]))
 }
 
 fn ignored_code(actions: &[Span], predicates: &[Span]) -> Option<Diagnostic> {
     let first = *predicates.first().or(actions.first())?;
     let counts = [(actions.len(), "action"), (predicates.len(), "predicate")];
     let counts = counts.iter().filter(|(count, _)| *count > 0);
-    let what: Vec<_> = counts.map(|&(n, word)| format!("{n} {word}{}", if n == 1 { "" } else { "s" })).collect();
+    let what: Vec<_> =
+        counts.map(|&(n, word)| format!("{n} {word}{}", if n == 1 { "" } else { "s" })).collect();
     let verb = if actions.len() + predicates.len() == 1 { "is" } else { "are" };
     let warning = Diagnostic::new(format!("{} {verb} ignored", what.join(" and ")), first);
-    Some(warning.help("the grammar's own parser may refuse some sentences; an overlay can replace such rules"))
+    Some(
+        warning.help("the grammar's own parser may refuse some sentences; an overlay can replace such rules"),
+    )
 }
 
 /// What no text matches.

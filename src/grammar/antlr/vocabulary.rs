@@ -11,7 +11,9 @@ use super::gather::Whole;
 use super::{escapes, implied, nothing, pieces, sequence, start};
 use crate::grammar::lexicon;
 use crate::grammar::source::{Diagnostic, Span};
-use crate::grammar::syntax::{AltDef, Command, ItemKind, Leaf, Role, RuleDef, Syntax, change_atoms, each_item};
+use crate::grammar::syntax::{
+    AltDef, Command, ItemKind, Leaf, Role, RuleDef, Syntax, change_atoms, each_item,
+};
 
 const MAX_NAMES_SHOWN: usize = 6;
 
@@ -33,10 +35,15 @@ pub(super) fn resolve(
     }
     absent.sort_by_key(|(_, span)| (span.file, span.start));
     if let Some(&(_, span)) = absent.first() {
-        let mut names: Vec<_> = absent.iter().take(MAX_NAMES_SHOWN).map(|(name, _)| format!("`{name}`")).collect();
-        names.extend((absent.len() > MAX_NAMES_SHOWN).then(|| format!("{} more", absent.len() - MAX_NAMES_SHOWN)));
-        let help = format!("such tokens are undefined, skipped, or always lose to an earlier rule; {outcome}");
-        warnings.push(Diagnostic::new(format!("the lexer never yields {}", names.join(", ")), span).help(help));
+        let mut names: Vec<_> =
+            absent.iter().take(MAX_NAMES_SHOWN).map(|(name, _)| format!("`{name}`")).collect();
+        names.extend(
+            (absent.len() > MAX_NAMES_SHOWN).then(|| format!("{} more", absent.len() - MAX_NAMES_SHOWN)),
+        );
+        let help =
+            format!("such tokens are undefined, skipped, or always lose to an earlier rule; {outcome}");
+        warnings
+            .push(Diagnostic::new(format!("the lexer never yields {}", names.join(", ")), span).help(help));
     }
     Ok(syntax)
 }
@@ -92,7 +99,8 @@ impl<'a> Vocabulary<'a> {
                 yielders.entry(token.token_type()).or_default().push(token);
             }
         }
-        let aliases = lexicon::aliases(syntax).into_iter().map(|(text, at)| (text, &syntax.rules[at])).collect();
+        let aliases =
+            lexicon::aliases(syntax).into_iter().map(|(text, at)| (text, &syntax.rules[at])).collect();
         Ok(Self { aliases, yielders, prefixes: pieces::prefixes(syntax, &moves) })
     }
 
@@ -119,11 +127,15 @@ impl<'a> Vocabulary<'a> {
         };
 
         let mut complements = FxHashSet::default();
-        for complement in whole.complements.iter().filter(|complement| complements.insert(&complement.name.text)) {
+        for complement in
+            whole.complements.iter().filter(|complement| complements.insert(&complement.name.text))
+        {
             let span = complement.name.span;
-            let excluded: Vec<&str> = complement.excluded.iter().filter_map(|kind| self.type_of(kind)).collect();
+            let excluded: Vec<&str> =
+                complement.excluded.iter().filter_map(|kind| self.type_of(kind)).collect();
             let others = self.yielders.iter().filter(|(name, _)| !excluded.contains(name));
-            let alts = others.flat_map(|(_, rules)| rules).map(|rule| sequence(self.spell(rule), span)).collect();
+            let alts =
+                others.flat_map(|(_, rules)| rules).map(|rule| sequence(self.spell(rule), span)).collect();
             add(implied(complement.name.text.clone(), Role::Phrase, alts, span));
         }
         for rule in syntax.rules.iter_mut().filter(|rule| rule.role == Role::Phrase) {
@@ -133,7 +145,10 @@ impl<'a> Vocabulary<'a> {
                 item.kind = match self.yielders.get(&*name).map(Vec::as_slice) {
                     Some([only]) if self.prefixes[only.mode as usize].is_none() => {
                         let plain = |alt: &AltDef| matches!(alt.items[0].kind, ItemKind::Literal(_));
-                        if matches!(item.kind, ItemKind::Literal(_)) && only.name.text == name && plain(&only.alts[0]) {
+                        if matches!(item.kind, ItemKind::Literal(_))
+                            && only.name.text == name
+                            && plain(&only.alts[0])
+                        {
                             return;
                         }
                         ItemKind::Rule(only.name.text.clone())

@@ -91,7 +91,8 @@ impl Dfa {
         };
         dfa.intern(NO_TOKEN, Vec::new());
         for tokens in &nfa.starts {
-            let seeds = tokens.iter().map(|&(token, state)| Thread { state, calls: 0, token, reluctant: false });
+            let seeds =
+                tokens.iter().map(|&(token, state)| Thread { state, calls: 0, token, reluctant: false });
             let (accepted, threads, _) = dfa.close(nfa, seeds);
             let row = dfa.intern(accepted, threads);
             dfa.starts.push(row);
@@ -162,7 +163,9 @@ impl Dfa {
     fn compute(&mut self, nfa: &Nfa, row: Row, c: u32) -> Row {
         let threads = self.threads[row as usize / self.width].clone();
         let seeds = threads.iter().filter_map(|thread| match nfa.states[thread.state as usize] {
-            State::Read { set, next } if nfa.sets[set as usize].contains(c) => Some(Thread { state: next, ..*thread }),
+            State::Read { set, next } if nfa.sets[set as usize].contains(c) => {
+                Some(Thread { state: next, ..*thread })
+            }
             State::Eof { next } if c == EOF => Some(Thread { state: next, ..*thread }),
             _ => None,
         });
@@ -177,7 +180,11 @@ impl Dfa {
 
     /// Follows the moves that read nothing. Returns the token accepted, the threads that wait for a character,
     /// and whether all were found.
-    fn close(&mut self, nfa: &Nfa, seeds: impl DoubleEndedIterator<Item = Thread>) -> (u32, Vec<Thread>, bool) {
+    fn close(
+        &mut self,
+        nfa: &Nfa,
+        seeds: impl DoubleEndedIterator<Item = Thread>,
+    ) -> (u32, Vec<Thread>, bool) {
         let (mut accepted, mut matched) = (NO_TOKEN, NO_TOKEN);
         let mut open: Vec<(Thread, usize)> = seeds.rev().map(|thread| (thread, 0)).collect();
         let (mut waiting, mut seen) = (Vec::new(), FxHashSet::default());
@@ -193,14 +200,18 @@ impl Dfa {
                 State::Read { .. } | State::Eof { .. } => waiting.push(thread),
                 State::Split { next, greedy } => {
                     let reluctant = thread.reluctant || !greedy;
-                    open.extend(next.iter().rev().map(|&state| (Thread { state, reluctant, ..thread }, depth)));
+                    open.extend(
+                        next.iter().rev().map(|&state| (Thread { state, reluctant, ..thread }, depth)),
+                    );
                 }
                 &State::Call { entry, next } => {
                     let calls = self.calls.push(thread.calls, next);
                     open.push((Thread { state: entry, calls, ..thread }, depth + 1));
                 }
                 State::Return => match self.calls.pop(thread.calls) {
-                    Some((calls, state)) => open.push((Thread { state, calls, ..thread }, depth.saturating_sub(1))),
+                    Some((calls, state)) => {
+                        open.push((Thread { state, calls, ..thread }, depth.saturating_sub(1)))
+                    }
                     None => (accepted, matched) = (accepted.min(thread.token), thread.token),
                 },
             }
@@ -260,7 +271,9 @@ impl Dfa {
         chars.sort_unstable_by_key(|&c| (c < 32, c));
         chars.dedup();
         let mut taken = [false; 128];
-        chars.retain(|&c| c > 127 || !std::mem::replace(&mut taken[usize::from(nfa.classes[c as usize])], true));
+        chars.retain(|&c| {
+            c > 127 || !std::mem::replace(&mut taken[usize::from(nfa.classes[c as usize])], true)
+        });
         let encode = |c: u32| match nfa.bytewise {
             true => Some(vec![c as u8]),
             false => Some(char::from_u32(c)?.to_string().into_bytes()),

@@ -183,12 +183,16 @@ impl Joiner<'_> {
         if next.wanted != Wanted::Anything {
             let at_end = if next.last && nfa.reads_eof { dfa.accepted_at_end(nfa, row) } else { None };
             let token = &tokens[at_end.or(dfa.accepted(row)).ok_or(Clash::Itself)? as usize];
-            let right = if let Wanted::Kind(kind) = next.wanted { token.kind == Some(kind) } else { token.literal };
+            let right =
+                if let Wanted::Kind(kind) = next.wanted { token.kind == Some(kind) } else { token.literal };
             // At the end of the text the lexer stops without looking for an empty token.
             if !right || token.hidden || next.text.is_empty() && (token.moves.is_empty() || next.last) {
                 return Err(Clash::Itself);
             }
-            place = Place { modes: modes.after(&token.moves, stacks).ok_or(Clash::Itself)?, continued: token.more };
+            place = Place {
+                modes: modes.after(&token.moves, stacks).ok_or(Clash::Itself)?,
+                continued: token.more,
+            };
         }
         for &run in runs.iter() {
             survivor(dfa, trial, run, separators)?;

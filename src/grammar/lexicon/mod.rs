@@ -14,8 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::model::{Grammar, RuleId, Symbol};
 use super::source::Diagnostic;
 use super::syntax::{Name, Syntax};
-use dfa::{Dfa, Search};
 pub(crate) use dfa::first_char;
+use dfa::{Dfa, Search};
 use nfa::Nfa;
 pub(crate) use scan::{Cursor, Scanned, Scanner};
 pub(crate) use tokens::TokenId;
@@ -67,7 +67,8 @@ impl Lexicon {
             }
         }
         let caseless = !syntax.caseless.is_empty();
-        let separators = (0..nfa.modes()).map(|mode| join::separators(&nfa, &mut dfa, &tokens, mode)).collect();
+        let separators =
+            (0..nfa.modes()).map(|mode| join::separators(&nfa, &mut dfa, &tokens, mode)).collect();
         Ok(Self { nfa, tokens, by_rule, by_literal, caseless, separators })
     }
 

@@ -44,7 +44,9 @@ impl Modes {
     pub(super) fn after(self, moves: &[Command], stacks: &mut Stacks) -> Option<Self> {
         moves.iter().try_fold(self, |modes, command| match *command {
             Command::Mode(current) => Some(Self { current, ..modes }),
-            Command::PushMode(current) => Some(Self { current, saved: stacks.push(modes.saved, modes.current) }),
+            Command::PushMode(current) => {
+                Some(Self { current, saved: stacks.push(modes.saved, modes.current) })
+            }
             Command::PopMode => stacks.pop(modes.saved).map(|(saved, current)| Self { current, saved }),
             _ => Some(modes),
         })

@@ -17,11 +17,22 @@ pub(super) type StateId = u32;
 #[derive(Debug)]
 pub(super) enum State {
     /// Reads one character of `sets[set]`.
-    Read { set: u32, next: StateId },
-    Eof { next: StateId },
+    Read {
+        set: u32,
+        next: StateId,
+    },
+    Eof {
+        next: StateId,
+    },
     /// Goes on in each state; the earlier one has priority.
-    Split { next: Vec<StateId>, greedy: bool },
-    Call { entry: StateId, next: StateId },
+    Split {
+        next: Vec<StateId>,
+        greedy: bool,
+    },
+    Call {
+        entry: StateId,
+        next: StateId,
+    },
     /// The end of a rule: of the token, if nothing called it.
     Return,
 }
@@ -164,7 +175,8 @@ impl Builder<'_> {
         next: StateId,
         body: &mut dyn FnMut(&mut Self, StateId) -> StateId,
     ) -> StateId {
-        let again = |more| State::Split { next: if greedy { vec![more, next] } else { vec![next, more] }, greedy };
+        let again =
+            |more| State::Split { next: if greedy { vec![more, next] } else { vec![next, more] }, greedy };
         let (mut first, mut copies) = (next, min);
         if max.is_none() {
             let decision = self.add(State::Return);
@@ -190,7 +202,8 @@ impl Builder<'_> {
             Leaf::OneOf(texts) => {
                 // The other spellings of a caseless literal add nothing.
                 let same = |text: &&Vec<u8>| self.caseless && text.eq_ignore_ascii_case(&texts[0]);
-                let texts: Vec<_> = texts.iter().take(1).chain(texts.iter().skip(1).filter(|t| !same(t))).collect();
+                let texts: Vec<_> =
+                    texts.iter().take(1).chain(texts.iter().skip(1).filter(|t| !same(t))).collect();
                 let next = texts.into_iter().map(|text| self.literal(text, next)).collect();
                 self.any_of(next)
             }
@@ -230,7 +243,8 @@ impl Builder<'_> {
         if !self.bytewise {
             return self.read(set.clone(), next);
         }
-        let scalars = |&(low, high): &(u32, u32)| Some(Utf8Sequences::new(low.try_into().ok()?, high.try_into().ok()?));
+        let scalars =
+            |&(low, high): &(u32, u32)| Some(Utf8Sequences::new(low.try_into().ok()?, high.try_into().ok()?));
         let mut encodings = Vec::new();
         for sequence in set.ranges().iter().filter_map(scalars).flatten() {
             encodings.push(sequence.as_slice().iter().rev().fold(next, |next, bytes| {

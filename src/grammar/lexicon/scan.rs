@@ -88,6 +88,7 @@ impl<'a> Scanner<'a> {
         let token = &tokens[id as usize];
         let empty_tokens = if at == start.at { start.empty_tokens + 1 } else { 0 };
         let modes = start.modes.after(&token.moves, &mut self.stacks)?;
-        (empty_tokens <= MAX_EMPTY_TOKENS).then_some((id, Cursor { at, empty_tokens, modes, continued: token.more }))
+        (empty_tokens <= MAX_EMPTY_TOKENS)
+            .then_some((id, Cursor { at, empty_tokens, modes, continued: token.more }))
     }
 }

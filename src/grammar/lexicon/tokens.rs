@@ -113,5 +113,7 @@ fn fragments_in_phrases(syntax: &Syntax) -> impl Iterator<Item = usize> {
         });
     }
     let rules = syntax.rules.iter().enumerate();
-    rules.filter(move |(_, rule)| rule.role == Role::Fragment && used.contains(&rule.name.text)).map(|(at, _)| at)
+    rules
+        .filter(move |(_, rule)| rule.role == Role::Fragment && used.contains(&rule.name.text))
+        .map(|(at, _)| at)
 }
