@@ -86,7 +86,7 @@ impl Loader {
         let mut warnings = Vec::new();
         let mut syntax = match self.antlr.is_empty() {
             true => Syntax::default(),
-            false => antlr::read(&self.antlr, &mut self.sources, &mut warnings)?,
+            false => antlr::read(&self.antlr, start, &mut self.sources, &mut warnings)?,
         };
         for file in self.native {
             overlay::apply(&mut syntax, file).map_err(|problem| self.sources.error(&[problem]))?;

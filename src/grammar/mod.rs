@@ -10,12 +10,13 @@ mod lower;
 mod model;
 mod native;
 mod overlay;
+mod precedence;
 mod source;
 mod syntax;
 mod types;
 
 pub(crate) use charset::CharSet;
-pub(crate) use lexicon::{Lexeme, Lexicon};
+pub(crate) use lexicon::{Cursor, Lexeme, Lexicon, Scanner, TokenId, first_char};
 pub(crate) use load::load;
 pub(crate) use model::{Alt, AltId, Grammar, Rule, RuleId, RuleKind, Symbol, Use};
 pub(crate) use source::{Diagnostic, Span};
