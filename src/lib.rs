@@ -11,6 +11,7 @@ mod grammar;
 mod learn;
 mod oracle;
 mod parse;
+mod random;
 mod report;
 mod search;
 mod stop;

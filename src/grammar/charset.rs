@@ -6,6 +6,7 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct CharSet {
     ranges: Vec<(u32, u32)>,
+    printable: Vec<u8>,
 }
 
 const SCALAR_VALUES: [(u32, u32); 2] = [(0, 0xD7FF), (0xE000, 0x10_FFFF)];
@@ -23,7 +24,9 @@ impl CharSet {
                 _ => ranges.push((low, high)),
             }
         }
-        Self { ranges }
+        let mut set = Self { ranges, printable: Vec::new() };
+        set.printable = (b' '..=b'~').filter(|&c| set.contains(c.into())).collect();
+        set
     }
 
     /// The characters that have a Unicode property, named as in `\p{...}`.
@@ -66,6 +69,11 @@ impl CharSet {
 
     pub(crate) fn ranges(&self) -> &[(u32, u32)] {
         &self.ranges
+    }
+
+    /// The members from the space to the tilde.
+    pub(crate) fn printable(&self) -> &[u8] {
+        &self.printable
     }
 
     pub(crate) fn contains(&self, c: u32) -> bool {

@@ -12,6 +12,7 @@ mod native;
 mod overlay;
 mod precedence;
 mod source;
+mod states;
 mod syntax;
 mod types;
 
@@ -21,4 +22,5 @@ pub(crate) use load::load;
 pub(crate) use model::{Alt, AltId, Grammar, Rule, RuleId, RuleKind, Symbol, Use};
 pub(crate) use source::{Diagnostic, Span};
 pub(crate) use syntax::{Binding, Leaf, Name, Term, TermKind};
-pub(crate) use types::TypeId;
+pub(crate) use states::{Choice, State, StateId, States};
+pub(crate) use types::{Tuple, TypeId};
