@@ -139,7 +139,7 @@ impl States {
         let choices = self.choices.iter().map(|choice| (choice.state, choice.children.iter().copied()));
         let sizes = graph::min_sizes(self.states.len(), choices);
         let reachable = self.reachable(grammar);
-        let mut supplied = BTreeMap::new();
+        let mut supplied = BTreeMap::<_, bool>::new();
         for choice in self.choices.iter().filter(|choice| reachable[choice.state as usize]) {
             for (used, &child) in grammar.alt(choice.alt).uses().zip(&choice.children) {
                 let mut asked = Tuple::default();
