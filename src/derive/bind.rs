@@ -41,7 +41,12 @@ struct Frame {
 /// Whether `@pool` finds a name of this type even where nothing is declared.
 pub(super) fn always_has_name(grammar: &Grammar, wanted: TypeId) -> bool {
     let types = &grammar.types;
-    types.names.iter().map(|(_, of_type)| of_type).chain(types.templates.keys()).any(|&of_type| suits(of_type, wanted))
+    types
+        .names
+        .iter()
+        .map(|(_, of_type)| of_type)
+        .chain(types.templates.keys())
+        .any(|&of_type| suits(of_type, wanted))
 }
 
 fn suits(of_type: TypeId, wanted: TypeId) -> bool {
@@ -50,7 +55,12 @@ fn suits(of_type: TypeId, wanted: TypeId) -> bool {
 
 impl Binder {
     /// Fails with the index of a use that has no name to take, and then leaves the tree as it was.
-    pub(super) fn bind(&mut self, grammar: &Grammar, nodes: &mut [Node], random: &mut Random) -> Result<(), usize> {
+    pub(super) fn bind(
+        &mut self,
+        grammar: &Grammar,
+        nodes: &mut [Node],
+        random: &mut Random,
+    ) -> Result<(), usize> {
         for list in [&mut self.visible, &mut self.pending, &mut self.implicit] {
             list.clear();
         }
@@ -68,7 +78,8 @@ impl Binder {
                 RuleKind::Named if node.len > 1 => self.frames.push(frame(None)),
                 RuleKind::Scope => self.frames.push(frame(Some(self.visible.len()))),
                 RuleKind::Leaf(Leaf::Identifier(Binding::Pool)) => {
-                    let name = self.keep(old).or_else(|| self.choose(grammar, old.of_type, random)).ok_or(at)?;
+                    let name =
+                        self.keep(old).or_else(|| self.choose(grammar, old.of_type, random)).ok_or(at)?;
                     self.values.push((at, name.value()));
                 }
                 RuleKind::Leaf(Leaf::Identifier(binding)) => {
@@ -93,7 +104,9 @@ impl Binder {
         match old.origin {
             Origin::Predefined => Some(old),
             Origin::Declared if old.number == 0 => None,
-            Origin::Declared => self.visible.iter().rfind(same).map(|known| Identifier { number: known.now.number, ..old }),
+            Origin::Declared => {
+                self.visible.iter().rfind(same).map(|known| Identifier { number: known.now.number, ..old })
+            }
             Origin::Implicit => match self.implicit.iter().find(same) {
                 Some(known) => Some(known.now),
                 None => Some(self.make_up(old.number, old.of_type)),
@@ -102,20 +115,29 @@ impl Binder {
     }
 
     fn choose(&mut self, grammar: &Grammar, wanted: TypeId, random: &mut Random) -> Option<Identifier> {
-        let in_scope = || self.visible.iter().rev().map(|known| known.now).filter(|name| suits(name.of_type, wanted));
+        let in_scope =
+            || self.visible.iter().rev().map(|known| known.now).filter(|name| suits(name.of_type, wanted));
         let count = in_scope().count();
         if count > 0 && (random.random_bool(PREFER_DECLARED) || !always_has_name(grammar, wanted)) {
             // Recent names are likelier, as in real programs.
             let back = random.random_range(0..count).min(random.random_range(0..count));
             return in_scope().nth(back).map(|name| Identifier { of_type: wanted, ..name });
         }
-        let listed = grammar.types.names.iter().zip(0..).map(|((_, of_type), number)| (Origin::Predefined, *of_type, number));
-        let made_up = self.implicit.iter().map(|known| (Origin::Implicit, known.now.of_type, known.now.number));
+        let listed = grammar
+            .types
+            .names
+            .iter()
+            .zip(0..)
+            .map(|((_, of_type), number)| (Origin::Predefined, *of_type, number));
+        let made_up =
+            self.implicit.iter().map(|known| (Origin::Implicit, known.now.of_type, known.now.number));
         let fresh = grammar.types.templates.keys().map(|&of_type| (Origin::Implicit, of_type, 0));
         let names: Vec<_> = listed.chain(made_up).chain(fresh).filter(|name| suits(name.1, wanted)).collect();
         Some(match *names.choose(random)? {
             (Origin::Implicit, of_type, 0) => self.make_up(0, of_type),
-            (Origin::Predefined, _, number) => Identifier { origin: Origin::Predefined, of_type: wanted, number },
+            (Origin::Predefined, _, number) => {
+                Identifier { origin: Origin::Predefined, of_type: wanted, number }
+            }
             (origin, of_type, number) => Identifier { origin, of_type, number },
         })
     }

@@ -61,7 +61,10 @@ impl CoverageTree {
     }
 
     pub(super) fn closed_ways(&self, at: u32) -> impl Iterator<Item = u32> {
-        self.children(at).map(|child| &self.nodes[child as usize]).filter(|entry| entry.open == 0).map(|entry| entry.way)
+        self.children(at)
+            .map(|child| &self.nodes[child as usize])
+            .filter(|entry| entry.open == 0)
+            .map(|entry| entry.way)
     }
 
     /// Records a whole derivation, and closes every branch that it exhausts.
@@ -76,7 +79,13 @@ impl CoverageTree {
                     self.nodes[parent].open = turn.of;
                 }
                 self.nodes[parent].first_child = self.nodes.len() as u32;
-                self.nodes.push(Entry { way: turn.way, alt: turn.alt, first_child: 0, next_sibling, open: 1 });
+                self.nodes.push(Entry {
+                    way: turn.way,
+                    alt: turn.alt,
+                    first_child: 0,
+                    next_sibling,
+                    open: 1,
+                });
                 self.nodes[parent].first_child
             });
             path.push(at);
@@ -93,10 +102,12 @@ impl CoverageTree {
 
     /// The tree for Graphviz. A node is a choice, such as `E3`; an exhausted one is filled.
     pub(crate) fn to_dot(&self, grammar: &Grammar) -> String {
-        let mut dot = String::from("digraph coverage {\n  node [shape=box, style=rounded, fontname=Helvetica];\n");
+        let mut dot =
+            String::from("digraph coverage {\n  node [shape=box, style=rounded, fontname=Helvetica];\n");
         for (entry, at) in self.nodes.iter().zip(0..) {
             let start = || grammar.rule(grammar.start).name.clone();
-            let label = if at == Self::ROOT { start() } else { super::requirements::label(grammar, entry.alt) };
+            let label =
+                if at == Self::ROOT { start() } else { super::requirements::label(grammar, entry.alt) };
             let label = label.replace('\\', "\\\\").replace('"', "\\\"");
             let style = if entry.open == 0 { ", style=\"rounded,filled\", fillcolor=gray80" } else { "" };
             let mut children: Vec<_> = self.children(at).collect();

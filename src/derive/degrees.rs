@@ -78,7 +78,10 @@ mod tests {
             degrees.enter(rule, depth);
             let weights = [0, 1, 2].map(|alt| degrees.weight(alt));
             assert_eq!(weights.map(|weight| (1.0 / weight) as u32), tuple);
-            assert_eq!(weights.map(|weight| (100.0 * weight / weights.iter().sum::<f64>()).round() as u32), percentages);
+            assert_eq!(
+                weights.map(|weight| (100.0 * weight / weights.iter().sum::<f64>()).round() as u32),
+                percentages
+            );
             degrees.take(rule, alt, depth);
         }
         assert_eq!([6, 7].map(|alt| degrees.weight(alt)), [1.0, 1.0], "T has not recurred yet");

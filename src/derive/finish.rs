@@ -24,7 +24,8 @@ impl Deriver<'_> {
                 Some((self.binder.bind(&generator.grammar, &mut nodes, random).err()?, self_contained))
             });
             let at = if let Some((node, self_contained)) = unbound {
-                let can_do_without = |&at: &usize| self_contained.min_size(generator.state_of(&nodes[at])).is_some();
+                let can_do_without =
+                    |&at: &usize| self_contained.min_size(generator.state_of(&nodes[at])).is_some();
                 let at = tree::ancestors(&nodes, node).filter(can_do_without).last();
                 plan = at.map_or(plan, |_| self_contained);
                 at.unwrap_or(0)

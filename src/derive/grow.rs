@@ -71,7 +71,13 @@ impl<'a> Deriver<'a> {
         self.subtree_by(&self.generator.plan, state, size, random)
     }
 
-    pub(super) fn subtree_by(&mut self, plan: &'a Plan, state: StateId, size: u32, random: &mut Random) -> Option<Vec<Node>> {
+    pub(super) fn subtree_by(
+        &mut self,
+        plan: &'a Plan,
+        state: StateId,
+        size: u32,
+        random: &mut Random,
+    ) -> Option<Vec<Node>> {
         let room = size.saturating_sub(plan.min_size(state)?);
         Some(self.grow(plan, state, Room { soft: room, hard: room }, None, random))
     }
@@ -121,7 +127,11 @@ impl<'a> Deriver<'a> {
             let children = plan.children(way);
             let value = if step.is_leaf { self.leaf_value(state, random) } else { node_value(state, step) };
             self.nodes.push(Node { alt: way.alt, len: children.len() as u32, value });
-            self.waiting.extend(children.iter().rev().map(|child| Waiting { child, depth: depth + 1, saved: 0 }));
+            self.waiting.extend(children.iter().rev().map(|child| Waiting {
+                child,
+                depth: depth + 1,
+                saved: 0,
+            }));
 
             let Some(next) = self.waiting.pop() else { break };
             (state, depth) = (next.child.state, next.depth);
@@ -141,7 +151,8 @@ impl<'a> Deriver<'a> {
         if child.rivals == 0 && !random.random_ratio(1, 6) {
             return;
         }
-        let kept = (random.random::<f32>() * 2.0 / (f32::from(child.rivals.max(1)) + 1.0) * room.soft as f32) as u32;
+        let kept =
+            (random.random::<f32>() * 2.0 / (f32::from(child.rivals.max(1)) + 1.0) * room.soft as f32) as u32;
         if let Some(sibling) = self.waiting.last_mut() {
             sibling.saved = room.soft - kept.min(room.soft);
             room.soft -= sibling.saved;
@@ -162,11 +173,15 @@ impl<'a> Deriver<'a> {
         }
         let degrees = self.degrees.as_ref();
         self.weights.clear();
-        self.weights.extend(ways.iter().map(|way| way.chance * degrees.map_or(1.0, |degrees| degrees.weight(way.alt))));
+        self.weights.extend(
+            ways.iter().map(|way| way.chance * degrees.map_or(1.0, |degrees| degrees.weight(way.alt))),
+        );
         for closed in place.iter().flat_map(|(tree, at)| tree.closed_ways(*at)) {
             self.weights.iter_mut().skip(closed as usize).take(1).for_each(|weight| *weight = 0.0);
         }
-        let within = |limit| ways.iter().zip(&self.weights).map(move |(way, &w)| if way.extra <= limit { w } else { 0.0 });
+        let within = |limit| {
+            ways.iter().zip(&self.weights).map(move |(way, &w)| if way.extra <= limit { w } else { 0.0 })
+        };
         let index = weighted(within(room.soft.min(room.hard)), random)
             .or_else(|| weighted(within(room.hard), random))
             .unwrap_or_else(|| choose(step, ways, 0, random));
@@ -185,7 +200,9 @@ impl<'a> Deriver<'a> {
             if self_contained.is_none() {
                 name.number = random.random_range(1..=UNBOUND_NAMES);
                 let listed = grammar.types.names.choose(random).filter(|_| random.random_ratio(1, 3));
-                name = listed.and_then(|(text, _)| Identifier::from_text(grammar, text.as_bytes())).unwrap_or(name);
+                name = listed
+                    .and_then(|(text, _)| Identifier::from_text(grammar, text.as_bytes()))
+                    .unwrap_or(name);
             }
             name.value()
         })
@@ -195,7 +212,8 @@ impl<'a> Deriver<'a> {
 /// By the fixed chances, among the ways that fit into `room`.
 fn choose(step: &Step, ways: &[Way], room: u32, random: &mut Random) -> usize {
     if step.max_extra > room {
-        return weighted(ways.iter().map(|way| if way.extra <= room { way.chance } else { 0.0 }), random).unwrap_or(0);
+        return weighted(ways.iter().map(|way| if way.extra <= room { way.chance } else { 0.0 }), random)
+            .unwrap_or(0);
     }
     let mut left: f64 = random.random();
     let reached = |way: &Way| {

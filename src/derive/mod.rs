@@ -28,7 +28,7 @@ pub(crate) use coverage_tree::CoverageTree;
 pub(crate) use grow::Deriver;
 pub(crate) use nestings::Nestings;
 use plan::Plan;
-pub(crate) use requirements::requirements;
+pub(crate) use requirements::{describe, requirements};
 pub(crate) use sentences::{History, Sentences};
 
 const DEFAULT_MAX_SIZE: u32 = 1000;
@@ -101,11 +101,15 @@ impl Generator {
         if !(0.0..=1.0).contains(&settings.drop_selectors) {
             return Err(Error::usage("`derivation.drop_selectors` must lie between 0 and 1"));
         }
-        let dropped = |alt| random::stream(settings.seed, [u64::from(alt), 0, u64::MAX]).random_bool(settings.drop_selectors);
-        let states = if settings.annotations { States::typed(&grammar, dropped)? } else { States::untyped(&grammar) };
+        let dropped = |alt| {
+            random::stream(settings.seed, [u64::from(alt), 0, u64::MAX]).random_bool(settings.drop_selectors)
+        };
+        let states =
+            if settings.annotations { States::typed(&grammar, dropped)? } else { States::untyped(&grammar) };
         let odds = odds::of_alternatives(&grammar, settings.strategy, learned)?;
         let plan = Plan::new(&grammar, &states, &odds, |_| true);
-        let has_identifiers = grammar.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Leaf(Leaf::Identifier(_))));
+        let has_identifiers =
+            grammar.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Leaf(Leaf::Identifier(_))));
         let self_contained = (settings.annotations && has_identifiers).then(|| {
             Plan::new(&grammar, &states, &odds, |state| {
                 grammar.rule(state.rule).kind != RuleKind::Leaf(Leaf::Identifier(Binding::Pool))

@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Generator;
+use super::{Generator, describe};
 use crate::coverage::{Branch, Function, Goal, Program};
-use crate::grammar::{AltId, Grammar};
-use crate::text::show;
+use crate::grammar::AltId;
 use crate::tree::{self, Node};
 
 /// Beyond this many, further nestings are no goals.
@@ -24,8 +23,10 @@ impl Nestings {
         let grammar = &**generator.grammar();
         let usable = generator.usable_alternatives();
         let alts = || (0..grammar.alts.len() as AltId).filter(|&alt| usable[alt as usize]);
-        let files = grammar.sources.paths().iter().map(|path| std::path::absolute(path).unwrap_or(path.clone()));
-        let mut program = Program { files: files.map(|path| path.display().to_string()).collect(), ..Program::default() };
+        let files =
+            grammar.sources.paths().iter().map(|path| std::path::absolute(path).unwrap_or(path.clone()));
+        let mut program =
+            Program { files: files.map(|path| path.display().to_string()).collect(), ..Program::default() };
 
         // A rule that the user did not name is called after its owner.
         let owner = |alt| grammar.rule_of(alt).name.split('.').next().unwrap_or_default();
@@ -53,7 +54,12 @@ impl Nestings {
                 let inner = grammar.rule(used.rule).alts.clone();
                 for inner in inner.clone().filter(|&alt| inner.len() > 1 && usable[alt as usize]) {
                     if nestings.len() < MAX_GOALS {
-                        let label = format!("{} as part {} of {}", describe(grammar, inner), place + 1, describe(grammar, outer));
+                        let label = format!(
+                            "{} as part {} of {}",
+                            describe(grammar, inner),
+                            place + 1,
+                            describe(grammar, outer)
+                        );
                         nestings.insert((outer, place, inner), add(outer, label));
                     }
                 }
@@ -71,17 +77,12 @@ impl Nestings {
         let mut goals = Vec::new();
         for (at, node) in nodes.iter().enumerate() {
             goals.extend(self.alternatives[node.alt as usize].into_iter().flat_map(<[Goal; 2]>::from));
-            let nesting = |(place, child): (usize, usize)| self.nestings.get(&(node.alt, place, nodes[child].alt));
+            let nesting =
+                |(place, child): (usize, usize)| self.nestings.get(&(node.alt, place, nodes[child].alt));
             goals.extend(tree::children(nodes, at).enumerate().filter_map(nesting));
         }
         goals.sort_unstable();
         goals.dedup();
         goals
     }
-}
-
-fn describe(grammar: &Grammar, alt: AltId) -> String {
-    let written = grammar.sources.excerpt(grammar.alt(alt).span).split("@@").next().unwrap_or_default();
-    let words: Vec<_> = written.split_whitespace().take(20).collect();
-    format!("{} ({})", super::requirements::label(grammar, alt), show(words.join(" ").as_bytes(), 40))
 }

@@ -9,10 +9,18 @@ use crate::grammar::{Alt, Grammar, Rule, RuleId, RuleKind, graph};
 const TOKEN_GOES_ON: f64 = 0.7;
 
 /// Not normalised, since the alternatives that are eligible vary. 0 is for those that are never generated.
-pub(super) fn of_alternatives(grammar: &Grammar, strategy: Strategy, learned: Option<&[f64]>) -> Result<Vec<f64>> {
+pub(super) fn of_alternatives(
+    grammar: &Grammar,
+    strategy: Strategy,
+    learned: Option<&[f64]>,
+) -> Result<Vec<f64>> {
     let mut odds = match (strategy, learned) {
-        (Strategy::Learned, Some(learned)) => learned.iter().map(|chance| chance.max(f64::MIN_POSITIVE)).collect(),
-        (Strategy::Learned, None) => return Err(Error::usage("the `learned` strategy needs a corpus or a weights file")),
+        (Strategy::Learned, Some(learned)) => {
+            learned.iter().map(|chance| chance.max(f64::MIN_POSITIVE)).collect()
+        }
+        (Strategy::Learned, None) => {
+            return Err(Error::usage("the `learned` strategy needs a corpus or a weights file"));
+        }
         (Strategy::EightyTwenty, _) => eighty_twenty(grammar),
         (Strategy::Gena | Strategy::Uniform, _) => vec![1.0; grammar.alts.len()],
     };
@@ -36,7 +44,8 @@ fn eighty_twenty(grammar: &Grammar) -> Vec<f64> {
     let rules = 0..grammar.rules.len() as RuleId;
     let edges = rules.flat_map(|from| grammar.children(from).map(move |to| (from, to)));
     let component = graph::components(grammar.rules.len(), edges);
-    let recurs = |alt: &Alt| alt.uses().any(|used| component[used.rule as usize] == component[alt.rule as usize]);
+    let recurs =
+        |alt: &Alt| alt.uses().any(|used| component[used.rule as usize] == component[alt.rule as usize]);
     let mut counts = vec![[0.0; 2]; grammar.rules.len()];
     for alt in &grammar.alts {
         counts[alt.rule as usize][usize::from(recurs(alt))] += 1.0;

@@ -47,23 +47,39 @@ pub(super) struct Child {
 
 impl Plan {
     /// Uses only the alternatives whose odds are above 0, and the states that are `allowed`.
-    pub(super) fn new(grammar: &Grammar, states: &States, odds: &[f64], allowed: impl Fn(&State) -> bool) -> Self {
-        let wanted = |choice: &&Choice| odds[choice.alt as usize] > 0.0 && allowed(&states.states[choice.state as usize]);
+    pub(super) fn new(
+        grammar: &Grammar,
+        states: &States,
+        odds: &[f64],
+        allowed: impl Fn(&State) -> bool,
+    ) -> Self {
+        let wanted = |choice: &&Choice| {
+            odds[choice.alt as usize] > 0.0 && allowed(&states.states[choice.state as usize])
+        };
         let choices = states.choices.iter().filter(wanted);
-        let sizes = graph::min_sizes(states.states.len(), choices.map(|c| (c.state, c.children.iter().copied())));
+        let sizes =
+            graph::min_sizes(states.states.len(), choices.map(|c| (c.state, c.children.iter().copied())));
         let size = |choice: &Choice| {
-            choice.children.iter().try_fold(1u32, |sum, &child| Some(sum.saturating_add(sizes[child as usize]?)))
+            choice
+                .children
+                .iter()
+                .try_fold(1u32, |sum, &child| Some(sum.saturating_add(sizes[child as usize]?)))
         };
         let mut plan = Self { steps: Vec::new(), ways: Vec::new(), children: Vec::new() };
         for (state, id) in states.states.iter().zip(0..) {
             let (first, min_size) = (plan.ways.len(), sizes[id as usize].unwrap_or(u32::MAX));
-            let open: Vec<_> = states.choices(id).iter().filter(wanted).filter_map(|c| Some((c, size(c)?))).collect();
+            let open: Vec<_> =
+                states.choices(id).iter().filter(wanted).filter_map(|c| Some((c, size(c)?))).collect();
             let same_alt = || open.chunk_by(|a, b| a.0.alt == b.0.alt);
             let total: f64 = same_alt().map(|variants| odds[variants[0].0.alt as usize]).sum();
             for variants in same_alt() {
                 for &(choice, size) in variants {
                     let from = plan.children.len() as u32;
-                    plan.children.extend(choice.children.iter().map(|&state| Child { state, rivals: 0, followed: false }));
+                    plan.children.extend(choice.children.iter().map(|&state| Child {
+                        state,
+                        rivals: 0,
+                        followed: false,
+                    }));
                     let chance = (odds[choice.alt as usize] / total / variants.len() as f64).max(1e-30);
                     let children = from..plan.children.len() as u32;
                     plan.ways.push(Way { alt: choice.alt, extra: size - min_size, chance, children });
@@ -101,7 +117,9 @@ impl Plan {
         let ways = |state: StateId| self.ways(&self.steps[state as usize]);
         let children = |state| ways(state).iter().flat_map(|way| self.children(way)).map(|child| child.state);
         let mut usable = vec![false; grammar.alts.len()];
-        for (reached, state) in graph::reachable(self.steps.len(), [grammar.start], children).into_iter().zip(0..) {
+        for (reached, state) in
+            graph::reachable(self.steps.len(), [grammar.start], children).into_iter().zip(0..)
+        {
             for way in ways(state).iter().filter(|_| reached) {
                 usable[way.alt as usize] = true;
             }
@@ -113,10 +131,12 @@ impl Plan {
         for _ in 0..EXPECTATION_DEPTH {
             for state in (0..self.steps.len()).rev() {
                 let of_way = |way: &Way| {
-                    let below: f32 = self.children(way).iter().map(|c| self.steps[c.state as usize].appetite).sum();
+                    let below: f32 =
+                        self.children(way).iter().map(|c| self.steps[c.state as usize].appetite).sum();
                     way.chance as f32 * (way.extra as f32 + below)
                 };
-                self.steps[state].appetite = self.ways(&self.steps[state]).iter().map(of_way).sum::<f32>().min(1e12);
+                self.steps[state].appetite =
+                    self.ways(&self.steps[state]).iter().map(of_way).sum::<f32>().min(1e12);
             }
         }
     }

@@ -20,7 +20,9 @@ impl Generator {
             options[at].dedup();
             for (state, _) in options[at].clone() {
                 for choice in self.choices_for(&nodes[at], state).0 {
-                    tree::children(nodes, at).zip(&choice.children).for_each(|(child, &s)| options[child].push((s, 0)));
+                    tree::children(nodes, at)
+                        .zip(&choice.children)
+                        .for_each(|(child, &s)| options[child].push((s, 0)));
                 }
             }
         }
@@ -33,7 +35,9 @@ impl Generator {
         for at in 0..nodes.len() {
             let state = chosen[at];
             if let Some(choice) = self.best_choice(nodes, at, state, &options).1 {
-                tree::children(nodes, at).zip(&choice.children).for_each(|(child, &state)| chosen[child] = state);
+                tree::children(nodes, at)
+                    .zip(&choice.children)
+                    .for_each(|(child, &state)| chosen[child] = state);
             }
             let node = &mut nodes[at];
             node.value = match self.grammar.leaf(node.alt) {
@@ -49,7 +53,9 @@ impl Generator {
 
     /// The ways in which `state` can take the node's alternative, or else its rule can; and whether that is a fault.
     fn choices_for(&self, node: &Node, state: StateId) -> (Vec<&Choice>, bool) {
-        let of = |state| self.states.choices(state).iter().filter(|choice| choice.alt == node.alt).collect::<Vec<_>>();
+        let of = |state| {
+            self.states.choices(state).iter().filter(|choice| choice.alt == node.alt).collect::<Vec<_>>()
+        };
         let typed = of(state);
         if !typed.is_empty() {
             return (typed, false);
@@ -67,11 +73,18 @@ impl Generator {
         options: &[Vec<(StateId, u32)>],
     ) -> (u32, Option<&Choice>) {
         let faults = |child: usize, state: &StateId| {
-            options[child].binary_search_by_key(state, |option| option.0).map_or(0, |index| options[child][index].1)
+            options[child]
+                .binary_search_by_key(state, |option| option.0)
+                .map_or(0, |index| options[child][index].1)
         };
         let (choices, at_fault) = self.choices_for(&nodes[at], state);
-        let below = |choice: &Choice| tree::children(nodes, at).zip(&choice.children).map(|(c, s)| faults(c, s)).sum();
-        let best = choices.into_iter().map(|choice| (below(choice), Some(choice))).min_by_key(|best: &(u32, _)| best.0);
+        let below = |choice: &Choice| {
+            tree::children(nodes, at).zip(&choice.children).map(|(c, s)| faults(c, s)).sum()
+        };
+        let best = choices
+            .into_iter()
+            .map(|choice| (below(choice), Some(choice)))
+            .min_by_key(|best: &(u32, _)| best.0);
         let (below, choice) = best.unwrap_or((0, None));
         (below + u32::from(at_fault), choice)
     }

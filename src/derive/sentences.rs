@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::coverage_tree::{CoverageTree, Turn};
 use super::{Deriver, Generator, Sentence, Strategy};
+use crate::error::Error;
 use crate::random::{self, Random};
 
 /// Up to this size the coverage tree records every derivation. In a large tree few branches are ever exhausted, so
@@ -48,7 +49,11 @@ impl History {
 impl Deriver<'_> {
     /// A sentence of the start rule. Under Gena, its structure is not in `history`, if one is given.
     /// `None` if this try gave no text that reads back as itself.
-    pub(crate) fn sentence(&mut self, history: Option<&mut History>, random: &mut Random) -> Option<Sentence> {
+    pub(crate) fn sentence(
+        &mut self,
+        history: Option<&mut History>,
+        random: &mut Random,
+    ) -> Option<Sentence> {
         let Some(history) = history.filter(|_| self.generator.strategy == Strategy::Gena) else {
             let nodes = self.whole(None, random);
             return self.finish(nodes, random);
@@ -84,6 +89,13 @@ impl<'a> Sentences<'a> {
     pub(crate) fn new(generator: &'a Generator, seed: u64) -> Self {
         let random = random::stream(seed, [0; 3]);
         Self { deriver: generator.deriver(), history: History::default(), seen: FxHashSet::default(), random }
+    }
+
+    /// What to say where not even one sentence comes.
+    pub(crate) fn none_found() -> Error {
+        Error::usage("the grammar gave no sentence that reads back as itself").help(
+            "look for tokens that an earlier or longer token hides, and for `@pool` with no name in scope",
+        )
     }
 
     /// Adds the last sentence to a coverage tree that is to be drawn.

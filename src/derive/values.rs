@@ -58,12 +58,15 @@ fn number(low: i64, high: i64, scale: u8, random: &mut Random) -> i64 {
         5..=9 => Some(sign * i128::from(log_uniform(0, reach as u64, random))),
         _ => None,
     };
-    liked.filter(|value| (low..=high).contains(value)).unwrap_or_else(|| random.random_range(low..=high)) as i64
+    liked.filter(|value| (low..=high).contains(value)).unwrap_or_else(|| random.random_range(low..=high))
+        as i64
 }
 
 fn character(set: &CharSet, random: &mut Random) -> u32 {
     let printable = set.printable();
-    if printable.is_empty() || set.len() <= SMALL_CLASS && set.ranges().last().is_some_and(|last| last.1 < 0x80) {
+    if printable.is_empty()
+        || set.len() <= SMALL_CLASS && set.ranges().last().is_some_and(|last| last.1 < 0x80)
+    {
         return if random.random_ratio(1, 8) { boundary(set, random) } else { any(set, random) };
     }
     let roll: u32 = random.random();

@@ -59,7 +59,11 @@ impl Grammar {
     pub(crate) fn unreachable(&self) -> Vec<Diagnostic> {
         let tokens = (0..self.rules.len() as RuleId).filter(|&rule| self.rule(rule).kind == RuleKind::Token);
         let seen = graph::reachable(self.rules.len(), tokens.chain([self.start]), |rule| self.children(rule));
-        let unused = self.rules.iter().zip(seen).filter(|(rule, seen)| rule.is_named() && !seen);
+        let unused = self
+            .rules
+            .iter()
+            .zip(seen)
+            .filter(|(rule, seen)| rule.is_named() && self.is_native(rule) && !seen);
         let start = &self.rule(self.start).name;
         let warning =
             |rule: &Rule| format!("rule `{}` is unreachable from the start rule `{start}`", rule.name);

@@ -21,6 +21,6 @@ pub(crate) use lexicon::{Cursor, Lexeme, Lexicon, Scanner, TokenId, first_char};
 pub(crate) use load::load;
 pub(crate) use model::{Alt, AltId, Grammar, Rule, RuleId, RuleKind, Symbol, Use};
 pub(crate) use source::{Diagnostic, Span};
-pub(crate) use syntax::{Binding, Leaf, Name, Term, TermKind};
 pub(crate) use states::{Choice, State, StateId, States};
+pub(crate) use syntax::{Binding, Leaf, Name, Term, TermKind};
 pub(crate) use types::{Tuple, TypeId};

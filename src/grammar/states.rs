@@ -53,8 +53,11 @@ impl States {
             types: Tuple::default(),
             choices: rule.alts.start as usize..rule.alts.end as usize,
         };
-        let choice =
-            |(alt, id): (&Alt, _)| Choice { state: alt.rule, alt: id, children: alt.uses().map(|u| u.rule).collect() };
+        let choice = |(alt, id): (&Alt, _)| Choice {
+            state: alt.rule,
+            alt: id,
+            children: alt.uses().map(|u| u.rule).collect(),
+        };
         Self {
             states: grammar.rules.iter().zip(0..).map(state).collect(),
             choices: grammar.alts.iter().zip(0..).map(choice).collect(),
@@ -64,7 +67,11 @@ impl States {
 
     /// Obeys the annotations, except that the alternatives for which `dropped` holds suit every type.
     pub(crate) fn typed(grammar: &Grammar, dropped: impl Fn(AltId) -> bool) -> Result<Self> {
-        if grammar.alts.iter().all(|alt| alt.selector.is_empty() && alt.uses().all(|u| u.propagator.is_empty())) {
+        if grammar
+            .alts
+            .iter()
+            .all(|alt| alt.selector.is_empty() && alt.uses().all(|u| u.propagator.is_empty()))
+        {
             return Ok(Self::untyped(grammar));
         }
         let mut states = Self::default();
@@ -94,7 +101,11 @@ impl States {
         })
     }
 
-    fn explore(&mut self, grammar: &Grammar, dropped: impl Fn(AltId) -> bool) -> std::result::Result<(), Diagnostic> {
+    fn explore(
+        &mut self,
+        grammar: &Grammar,
+        dropped: impl Fn(AltId) -> bool,
+    ) -> std::result::Result<(), Diagnostic> {
         let relevant = relevant_groups(grammar)?;
         for rule in 0..grammar.rules.len() as RuleId {
             self.intern(rule, Tuple::default());
@@ -115,7 +126,9 @@ impl States {
                         if is_identifier(grammar, used.rule) {
                             handed[0] = grammar.types.stem(handed[0]);
                         }
-                        let kept = |group: usize| handed[group] * TypeId::from(relevant[used.rule as usize] >> group & 1);
+                        let kept = |group: usize| {
+                            handed[group] * TypeId::from(relevant[used.rule as usize] >> group & 1)
+                        };
                         children.push(self.intern(used.rule, std::array::from_fn(kept)));
                     }
                     let choice = Choice { state, alt: id, children };
@@ -143,18 +156,26 @@ impl States {
         for choice in self.choices.iter().filter(|choice| reachable[choice.state as usize]) {
             for (used, &child) in grammar.alt(choice.alt).uses().zip(&choice.children) {
                 let mut asked = Tuple::default();
-                for group in used.propagator.iter().filter_map(|part| set_group(grammar, grammar.alt(choice.alt), part)) {
+                for group in used
+                    .propagator
+                    .iter()
+                    .filter_map(|part| set_group(grammar, grammar.alt(choice.alt), part))
+                {
                     asked[group] = self.states[child as usize].types[group];
                 }
                 if asked != Tuple::default() && grammar.rule(used.rule).min_size.is_some() {
-                    *supplied.entry((choice.alt, used.rule, asked)).or_default() |= sizes[child as usize].is_some();
+                    *supplied.entry((choice.alt, used.rule, asked)).or_default() |=
+                        sizes[child as usize].is_some();
                 }
             }
         }
         let problem = |(&(alt, rule, types), _): (&(AltId, RuleId, Tuple), &bool)| {
             let (name, types) = (&grammar.rule(rule).name, grammar.types.describe(&types));
-            Diagnostic::new(format!("no alternative of `{name}` can supply the type {types}"), grammar.alt(alt).span)
-                .help("add an alternative that selects this type and can finish")
+            Diagnostic::new(
+                format!("no alternative of `{name}` can supply the type {types}"),
+                grammar.alt(alt).span,
+            )
+            .help("add an alternative that selects this type and can finish")
         };
         supplied.iter().filter(|(_, supplied)| !**supplied).map(problem).collect()
     }
@@ -165,7 +186,10 @@ fn is_identifier(grammar: &Grammar, rule: RuleId) -> bool {
 }
 
 fn too_many(alt: &Alt) -> Diagnostic {
-    Diagnostic::new(format!("the annotations give more than the limit of {MAX_CHOICES} typed alternatives"), alt.span)
+    Diagnostic::new(
+        format!("the annotations give more than the limit of {MAX_CHOICES} typed alternatives"),
+        alt.span,
+    )
 }
 
 /// Every way to take `alt` under `types`. A loose selector turns `*` into each of the types that it lists.
@@ -192,7 +216,8 @@ fn instances<'a>(
             variables.extend(selection.variable.as_deref().map(|name| (name, id)));
             (types, variables)
         };
-        instances = instances.iter().flat_map(|known| listed.iter().map(|&id| with(known.clone(), id))).collect();
+        instances =
+            instances.iter().flat_map(|known| listed.iter().map(|&id| with(known.clone(), id))).collect();
     }
     Ok(instances)
 }
@@ -200,7 +225,8 @@ fn instances<'a>(
 /// The group that a part of a propagator sets; `None` if the part is at fault.
 fn set_group(grammar: &Grammar, alt: &Alt, part: &super::syntax::Propagation) -> Option<usize> {
     let first = |selection| Some(*grammar.types.selected(selection).ok()?.first()?);
-    let variables: Vec<_> = alt.selector.iter().filter_map(|s| Some((s.variable.as_deref()?, first(s)?))).collect();
+    let variables: Vec<_> =
+        alt.selector.iter().filter_map(|s| Some((s.variable.as_deref()?, first(s)?))).collect();
     grammar.types.propagated(part, &variables).ok().map(|(group, _)| group)
 }
 
@@ -216,7 +242,8 @@ fn relevant_groups(grammar: &Grammar) -> std::result::Result<Vec<u8>, Diagnostic
         }
         for used in alt.uses() {
             let set = used.propagator.iter().filter_map(|part| set_group(grammar, alt, part));
-            users[used.rule as usize].push((alt.rule, set.fold(u8::MAX, |inherited, group| inherited & !(1 << group))));
+            users[used.rule as usize]
+                .push((alt.rule, set.fold(u8::MAX, |inherited, group| inherited & !(1 << group))));
         }
     }
     let mut open: Vec<_> = rules.collect();

@@ -76,7 +76,8 @@ impl Types {
         let propagations = alts.iter().flat_map(Alt::uses).flat_map(|used| &used.propagator);
         for suffix in propagations.flat_map(suffixes).filter(|suffix| known.insert(&suffix.text)) {
             for stem in 0..declared {
-                let (name, group) = (self.types[stem].name.clone() + &suffix.text, self.types[stem].group);
+                let (name, group) =
+                    (self.types[stem].name.clone() + suffix.text.as_str(), self.types[stem].group);
                 if !self.ids.contains_key(&name) {
                     let stem = (suffix.text != "[]").then_some(stem as TypeId + 1);
                     self.add(Type { name, group, stem }, suffix)?;
@@ -209,7 +210,7 @@ impl Types {
                 )
             }
             TypeExpr::Suffixed(stem, suffix) => {
-                let text = self.name(self.evaluate(stem, variables)?).to_owned() + &suffix.text;
+                let text = self.name(self.evaluate(stem, variables)?).to_owned() + suffix.text.as_str();
                 self.id(&Name { text, span: suffix.span })
             }
             TypeExpr::Base(inner) => {

@@ -22,6 +22,8 @@ pub(crate) struct Unprintable {
 pub(crate) struct Printer<'a> {
     grammar: &'a Grammar,
     tags: Option<&'a dyn Tags>,
+    /// Operands must read back in their places, because terms depend on the shape of the tree.
+    keeps_precedence: bool,
     open: Vec<Open<'a>>,
     raw: Vec<u8>,
     joined: Vec<u8>,
@@ -39,9 +41,11 @@ struct Open<'a> {
 impl<'a> Printer<'a> {
     /// Without `tags`, a tag prints as its own name.
     pub(crate) fn new(grammar: &'a Grammar, tags: Option<&'a dyn Tags>) -> Self {
+        let keeps_precedence = grammar.alts.iter().any(|alt| alt.operator.is_some() && alt.term.is_some());
         Self {
             grammar,
             tags,
+            keeps_precedence,
             open: Vec::new(),
             raw: Vec::new(),
             joined: Vec::new(),
@@ -51,6 +55,9 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn print(&mut self, nodes: &[Node]) -> Result<&[u8], Unprintable> {
+        if let Some(node) = self.keeps_precedence.then(|| loose_operand(self.grammar, nodes)).flatten() {
+            return Err(Unprintable { node });
+        }
         let texts = self.tags.map(|tags| tags.texts(nodes).ok_or(Unprintable { node: 0 })).transpose()?;
         self.raw.clear();
         self.lexemes.clear();
@@ -144,6 +151,18 @@ impl<'a> Printer<'a> {
             last.text.end = self.raw.len();
         }
     }
+}
+
+/// An operand that would be read back as belonging to another operator.
+fn loose_operand(grammar: &Grammar, nodes: &[Node]) -> Option<usize> {
+    nodes.iter().enumerate().find_map(|(at, node)| {
+        let symbols = grammar.alt(node.alt).symbols.iter().enumerate();
+        let places = symbols.filter(|(_, symbol)| matches!(symbol, Symbol::Rule(_))).map(|(place, _)| place);
+        let mut operands = super::children(nodes, at).zip(places);
+        operands
+            .find(|&(child, place)| !grammar.binds(node.alt, place, nodes[child].alt))
+            .map(|(child, _)| child)
+    })
 }
 
 /// Appends the text of a symbolic terminal that has `value`.
