@@ -12,6 +12,9 @@ use num_traits::ToPrimitive;
 /// No value nests deeper, so that comparing, printing and dropping one may recurse.
 pub(super) const MAX_DEPTH: u32 = 256;
 
+/// No term's value has more parts than this, with sixteen bytes of a string counted as one.
+pub(super) const MAX_WEIGHT: u64 = 1 << 22;
+
 /// Equality and order are typed and total: `1` is not `1.0`, `0.0` is not `-0.0`, and NaN is itself.
 #[derive(Debug, Clone, Default)]
 pub(crate) enum Value {
