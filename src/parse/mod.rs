@@ -1,1 +1,88 @@
-//! Turns text into trees, for any grammar.
+//! Text to trees, for any grammar: ambiguous, nullable, or recursive on either side.
+
+mod chart;
+mod corpus;
+mod forest;
+mod input;
+mod leaves;
+mod lookahead;
+mod message;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::grammar::{Grammar, Leaf, RuleId, RuleKind};
+use crate::tree::Tree;
+use chart::Chart;
+pub(crate) use corpus::{Corpus, Sample, corpus, files, sample};
+pub(crate) use forest::{NONE, Packed, Way};
+use input::Input;
+pub(crate) use leaves::Names;
+use table::Table;
+
+/// The most steps of derivation, or nodes of a tree, for one text. Each takes about 30 bytes.
+const MAX_STEPS: usize = 30_000_000;
+
+pub(crate) struct Parser {
+    grammar: Arc<Grammar>,
+    table: Table,
+    binary: bool,
+    has_names: bool,
+}
+
+/// Cheap to make, since the search expects most of its questions to fail. `Parser::explain` gives the message.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ParseError {
+    /// No sentence goes on as the text does at this offset.
+    At(usize),
+    TooLarge,
+}
+
+impl Parser {
+    pub(crate) fn new(grammar: Arc<Grammar>) -> Self {
+        let has_names = grammar.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Leaf(Leaf::Identifier(_))));
+        Self { table: Table::new(&grammar), binary: corpus::is_binary(&grammar), has_names, grammar }
+    }
+
+    pub(crate) fn grammar(&self) -> &Arc<Grammar> {
+        &self.grammar
+    }
+
+    /// One tree of `rule` for the whole text. It holds neither skipped text nor types.
+    pub(crate) fn parse(&self, rule: RuleId, text: &[u8]) -> Result<Tree, ParseError> {
+        self.tree(rule, text, Names::Own)
+    }
+
+    /// All trees of `rule` for the text, down to the tokens.
+    pub(crate) fn derivations(&self, rule: RuleId, text: &[u8], names: Names) -> Result<Packed, ParseError> {
+        let mut chart = Chart::new(&self.table);
+        let root = chart.parse(rule, &mut Input::new(&self.grammar, rule, text, names))?;
+        Ok(chart.forest().pack(root))
+    }
+
+    fn tree(&self, rule: RuleId, text: &[u8], names: Names) -> Result<Tree, ParseError> {
+        let mut chart = Chart::new(&self.table);
+        let root = chart.parse(rule, &mut Input::new(&self.grammar, rule, text, names))?;
+        let mut inner = Chart::new(&self.table);
+        let mut tokens: FxHashMap<(RuleId, &[u8]), Tree> = FxHashMap::default();
+        chart.forest().tree(&self.grammar, root, &mut |rule, range| {
+            let spelling = &text[range.clone()];
+            if let Some(tree) = tokens.get(&(rule, spelling)) {
+                return Ok(tree.clone());
+            }
+            let root = inner.parse(rule, &mut Input::new(&self.grammar, rule, spelling, names));
+            let root = root.map_err(|error| match error {
+                ParseError::At(_) => ParseError::At(range.start),
+                ParseError::TooLarge => error,
+            })?;
+            // No token lies inside another.
+            let tree = inner.forest().tree(&self.grammar, root, &mut |_, _| Err(ParseError::At(range.start)))?;
+            tokens.insert((rule, spelling), tree.clone());
+            Ok(tree)
+        })
+    }
+}

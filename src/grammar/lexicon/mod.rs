@@ -17,7 +17,7 @@ use super::syntax::{Name, Syntax};
 pub(crate) use dfa::first_char;
 use dfa::{Dfa, Search};
 use nfa::Nfa;
-pub(crate) use scan::{Cursor, Scanned, Scanner};
+pub(crate) use scan::{Cursor, Scanner};
 pub(crate) use tokens::TokenId;
 pub(super) use tokens::aliases;
 use tokens::{Source, Token};
@@ -57,13 +57,10 @@ impl Lexicon {
         let mut dfa = Dfa::new(&nfa);
         check_closures(syntax, &nfa).map_err(|problem| vec![problem])?;
 
-        let ids: FxHashMap<&str, RuleId> = grammar.rules.iter().map(|rule| &*rule.name).zip(0..).collect();
         let mut by_rule = vec![None; grammar.rules.len()];
         for (token, id) in tokens.iter().zip(0..) {
-            if let Source::Rule(index) = token.source
-                && let Some(&rule) = ids.get(&*syntax.rules[index].name.text)
-            {
-                by_rule[rule as usize] = Some(id);
+            if let Source::Rule(index) = token.source {
+                by_rule[index] = Some(id);
             }
         }
         let caseless = !syntax.caseless.is_empty();
@@ -83,6 +80,11 @@ impl Lexicon {
     /// The token that a literal stands for where a phrase holds it.
     pub(crate) fn token_of_literal(&self, text: &[u8]) -> Option<TokenId> {
         self.by_literal.get(text).copied()
+    }
+
+    /// The reverse of `token_of_literal`. It searches, and so is for messages.
+    pub(crate) fn literal_of_token(&self, token: TokenId) -> Option<&[u8]> {
+        self.by_literal.iter().filter(|&(_, &id)| id == token).map(|(text, _)| &text[..]).min()
     }
 
     /// Whether a token is one that phrases spell out, such as a keyword.
