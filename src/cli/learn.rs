@@ -1,11 +1,46 @@
 //! `suitesmith learn`
 
-use super::Status;
-use crate::error::{Error, Result};
+use std::path::PathBuf;
+use std::sync::Arc;
 
+use super::{Status, output};
+use crate::error::Result;
+use crate::parse::{self, Parser};
+use crate::{grammar, learn};
+
+/// Learn from sample inputs how likely each alternative of a grammar is
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  suitesmith learn JSON.g4 --corpus samples/ --out json.weights\n  \
+    suitesmith generate JSON.g4 --strategy learned --weights json.weights")]
+pub(super) struct Args {
+    /// Grammar files: native, or ANTLR 4 (.g4)
+    #[arg(required = true, value_name = "GRAMMAR")]
+    grammars: Vec<PathBuf>,
+    /// The rule to start from
+    #[arg(long, value_name = "RULE")]
+    start: Option<String>,
+    /// Sample files, or folders of them
+    #[arg(long, required = true, num_args = 1.., value_name = "PATH")]
+    corpus: Vec<PathBuf>,
+    /// Where to write the weights
+    #[arg(long, value_name = "WEIGHTS_FILE")]
+    out: PathBuf,
+}
 
-pub(super) fn run(_: Args) -> Result<Status> {
-    Err(Error::usage("`learn` is not available yet"))
+pub(super) fn run(args: Args) -> Result<Status> {
+    let grammar = Arc::new(grammar::load(&args.grammars, args.start.as_deref())?);
+    grammar.warn();
+    let parser = Parser::new(grammar.clone());
+    let corpus = parse::corpus(&parser, &args.corpus)?;
+    let estimate = learn::estimate(&parser, &corpus);
+    estimate.smoothed(&grammar).write(&grammar, &args.out)?;
+    if let [first, .., last] = estimate.likelihoods[..] {
+        let (files, rounds) = (corpus.samples.len(), estimate.likelihoods.len());
+        output::line(format_args!(
+            "learned from {files} {} in {rounds} rounds (log-likelihood {first:.2} to {last:.2}); wrote {}",
+            if files == 1 { "file" } else { "files" },
+            args.out.display()
+        ))?;
+    }
+    Ok(Status::Done)
 }

@@ -56,12 +56,18 @@ impl Weights {
         let again = "write the file with `suitesmith learn`";
         let text = crate::text::read(path)?;
         let damaged = |cause: toml::de::Error| {
-            let line = 1 + text.bytes().take(cause.span().map_or(0, |span| span.start)).filter(|&b| b == b'\n').count();
+            let line = 1 + text
+                .bytes()
+                .take(cause.span().map_or(0, |span| span.start))
+                .filter(|&b| b == b'\n')
+                .count();
             fault(format!("line {line}: {}", show(cause.message().as_bytes(), 200))).help(again)
         };
         let Version { format } = toml::from_str(&text).map_err(damaged)?;
         if format != FORMAT {
-            return Err(fault(format!("the file has format {format}, and this version reads {FORMAT}")).help(again));
+            return Err(
+                fault(format!("the file has format {format}, and this version reads {FORMAT}")).help(again)
+            );
         }
         let mut stored = toml::from_str::<Stored>(&text).map_err(damaged)?.rules;
 
@@ -80,14 +86,18 @@ impl Weights {
                 weights[alt as usize] = weight.map_or(even, |weight| weight / total);
             }
         }
-        let mut left = stored.iter().flat_map(|(title, table)| table.keys().map(move |spelling| (title, spelling)));
+        let mut left =
+            stored.iter().flat_map(|(title, table)| table.keys().map(move |spelling| (title, spelling)));
         if let Some((title, spelling)) = left.next() {
             if !matched {
                 return Err(fault("no weight in the file belongs to this grammar".into()).help(again));
             }
             let example = show(format!("{spelling}` in `{title}").as_bytes(), 200);
             let count = 1 + left.count();
-            tracing::warn!("{}: ignored {count} of the weights, such as `{example}`: not in the grammar", path.display());
+            tracing::warn!(
+                "{}: ignored {count} of the weights, such as `{example}`: not in the grammar",
+                path.display()
+            );
         }
         Ok(Self(normalised(grammar, &weights)))
     }
@@ -120,7 +130,8 @@ fn spelling(grammar: &Grammar, alt: AltId) -> String {
 }
 
 fn excerpt(grammar: &Grammar, rule: &Rule) -> String {
-    let words: Vec<&str> = grammar.sources.excerpt(rule.span).split_whitespace().take(MAX_EXCERPT_CHARS).collect();
+    let words: Vec<&str> =
+        grammar.sources.excerpt(rule.span).split_whitespace().take(MAX_EXCERPT_CHARS).collect();
     show(words.join(" ").as_bytes(), MAX_EXCERPT_CHARS)
 }
 

@@ -31,7 +31,8 @@ impl Derivations {
     pub(super) fn new(packed: &Packed) -> Self {
         let nodes = packed.starts.len() - 1;
         let of = |node: usize| &packed.ways[packed.starts[node] as usize..packed.starts[node + 1] as usize];
-        let mut ways: Vec<(u32, Way)> = (0..nodes).flat_map(|n| of(n).iter().map(move |&way| (n as u32, way))).collect();
+        let mut ways: Vec<(u32, Way)> =
+            (0..nodes).flat_map(|n| of(n).iter().map(move |&way| (n as u32, way))).collect();
         let edges = ways.iter().flat_map(|&(node, way)| parts(way).map(move |part| (node, part as u32)));
         let component = graph::components(nodes, edges);
         let place = |&(node, way): &(u32, Way)| {
@@ -60,7 +61,8 @@ impl Derivations {
     /// log-likelihood. `factors` has each alternative's probability.
     pub(super) fn count(&self, factors: &[f64], times: f64, counts: &mut [f64]) -> f64 {
         let inside = self.inside(factors);
-        let share = |&(node, way): &(u32, Way)| product(way, factors, &inside).share_of(inside[node as usize]);
+        let share =
+            |&(node, way): &(u32, Way)| product(way, factors, &inside).share_of(inside[node as usize]);
         let mut uses = vec![0.0; self.nodes];
         uses[0] = times;
         let mut hand_down = |uses: &mut [f64], way: Way, amount: f64| {

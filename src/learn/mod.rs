@@ -45,12 +45,16 @@ pub(crate) fn learn(parser: &Parser, corpus: &Corpus) -> Weights {
 /// Expectation-maximisation from even probabilities. Each text is parsed once, and every round reads its forest.
 pub(crate) fn estimate(parser: &Parser, corpus: &Corpus) -> Estimate {
     let grammar = &**parser.grammar();
-    let values: Vec<f64> = (0..grammar.alts.len() as AltId).map(|alt| grammar.leaf(alt).map_or(1.0, values)).collect();
-    let factors = |probabilities: &[f64]| -> Vec<f64> { probabilities.iter().zip(&values).map(|(p, n)| p / n).collect() };
+    let values: Vec<f64> =
+        (0..grammar.alts.len() as AltId).map(|alt| grammar.leaf(alt).map_or(1.0, values)).collect();
+    let factors = |probabilities: &[f64]| -> Vec<f64> {
+        probabilities.iter().zip(&values).map(|(p, n)| p / n).collect()
+    };
     let mut probabilities = normalised(grammar, &vec![0.0; grammar.alts.len()]);
 
     // A text with one tree adds the same counts in every round.
-    let (ambiguous, plain): (Vec<_>, Vec<_>) = forests(parser, corpus).into_iter().partition(|(f, _)| f.is_ambiguous());
+    let (ambiguous, plain): (Vec<_>, Vec<_>) =
+        forests(parser, corpus).into_iter().partition(|(f, _)| f.is_ambiguous());
     let (mut fixed, even) = (vec![0.0; grammar.alts.len()], factors(&probabilities));
     for (forest, times) in plain {
         forest.count(&even, times, &mut fixed);
@@ -59,11 +63,16 @@ pub(crate) fn estimate(parser: &Parser, corpus: &Corpus) -> Estimate {
     let mut likelihoods: Vec<f64> = Vec::new();
     while likelihoods.len() < MAX_ROUNDS {
         let (factors, mut counts) = (factors(&probabilities), fixed.clone());
-        let known = fixed.iter().zip(&factors).filter(|(count, _)| **count > 0.0).map(|(count, p)| count * p.ln());
+        let known =
+            fixed.iter().zip(&factors).filter(|(count, _)| **count > 0.0).map(|(count, p)| count * p.ln());
         let likelihood = known.sum::<f64>()
-            + ambiguous.iter().map(|(forest, times)| forest.count(&factors, *times, &mut counts)).sum::<f64>();
+            + ambiguous
+                .iter()
+                .map(|(forest, times)| forest.count(&factors, *times, &mut counts))
+                .sum::<f64>();
         probabilities = normalised(grammar, &counts);
-        let choices = grammar.alts.iter().zip(&counts).filter(|(alt, _)| grammar.rule(alt.rule).alts.len() > 1);
+        let choices =
+            grammar.alts.iter().zip(&counts).filter(|(alt, _)| grammar.rule(alt.rule).alts.len() > 1);
         let least_gain = SETTLED * choices.map(|(_, count)| count).sum::<f64>();
         let settled = likelihoods.last().is_some_and(|last| likelihood - last <= least_gain);
         likelihoods.push(likelihood);
@@ -76,7 +85,9 @@ pub(crate) fn estimate(parser: &Parser, corpus: &Corpus) -> Estimate {
 
 impl Estimate {
     pub(crate) fn smoothed(&self, grammar: &Grammar) -> Weights {
-        let share = |(alt, p): (AltId, &f64)| (1.0 - SMOOTHING) * p + SMOOTHING / grammar.rule_of(alt).alts.len() as f64;
+        let share = |(alt, p): (AltId, &f64)| {
+            (1.0 - SMOOTHING) * p + SMOOTHING / grammar.rule_of(alt).alts.len() as f64
+        };
         Weights((0..).zip(&self.probabilities).map(share).collect())
     }
 }

@@ -34,7 +34,11 @@ impl Scaled {
     }
 
     fn at(self, steps: i64) -> f64 {
-        if steps == self.steps { self.value } else { self.value * STEP.powi((steps - self.steps).clamp(-9, 3) as i32) }
+        if steps == self.steps {
+            self.value
+        } else {
+            self.value * STEP.powi((steps - self.steps).clamp(-9, 3) as i32)
+        }
     }
 
     fn in_range(mut self) -> Self {

@@ -94,7 +94,12 @@ impl<'a> Chart<'a> {
     }
 
     /// The terminals that could have come at `offset`, and what is there.
-    pub(super) fn expected(mut self, root: Goal, input: &mut Input<'_>, offset: usize) -> (Vec<Slot>, Option<Sight>) {
+    pub(super) fn expected(
+        mut self,
+        root: Goal,
+        input: &mut Input<'_>,
+        offset: usize,
+    ) -> (Vec<Slot>, Option<Sight>) {
         self.probe = Some(offset);
         let _ = self.parse(root, input);
         (self.expected, self.probed)

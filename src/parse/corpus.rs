@@ -32,7 +32,8 @@ pub(crate) struct Sample {
 /// Parses files and folders of files. One that does not parse is named in a warning and skipped.
 pub(crate) fn corpus(parser: &Parser, paths: &[PathBuf]) -> Result<Corpus> {
     let files = files(paths)?;
-    let read = |path: &PathBuf| sample(parser, path, &text::read_bytes(path).map_err(|error| error.to_string())?);
+    let read =
+        |path: &PathBuf| sample(parser, path, &text::read_bytes(path).map_err(|error| error.to_string())?);
     let mut corpus = Corpus::default();
     for outcome in files.par_iter().map(read).collect::<Vec<_>>() {
         match outcome {
@@ -61,9 +62,11 @@ pub(crate) fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         if is_folder {
             let entries = path.read_dir().and_then(Iterator::collect::<std::io::Result<Vec<_>>>);
             let entries = entries.map_err(|cause| unreadable(&path, cause))?;
-            let visible = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+            let visible =
+                entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
             // Reading a pipe or a device that lies in a folder could wait for ever.
-            let mut inside: Vec<_> = visible.map(|entry| entry.path()).filter(|p| p.is_file() || p.is_dir()).collect();
+            let mut inside: Vec<_> =
+                visible.map(|entry| entry.path()).filter(|p| p.is_file() || p.is_dir()).collect();
             inside.sort_unstable_by(|a, b| b.cmp(a));
             open.extend(inside);
         } else {

@@ -27,8 +27,15 @@ pub(super) enum Kind {
     /// in `left` and `alt`, and the chain of the others in `right`. A way that has a chain in `left` has that
     /// last symbol in `right`.
     Chain,
-    Leaf { alt: AltId, value: i64 },
-    Token { rule: RuleId, start: u32, end: u32 },
+    Leaf {
+        alt: AltId,
+        value: i64,
+    },
+    Token {
+        rule: RuleId,
+        start: u32,
+        end: u32,
+    },
 }
 
 /// Numbers its nodes and links after those of a base forest, if it has one.
@@ -150,7 +157,11 @@ impl<'a> Whole<'a> {
                     order.len() as u32 - 1
                 })
             };
-            packed.ways.extend(ways.map(|way| Way { left: number(way.left), right: number(way.right), ..way }));
+            packed.ways.extend(ways.map(|way| Way {
+                left: number(way.left),
+                right: number(way.right),
+                ..way
+            }));
             match kind {
                 Kind::Leaf { alt, .. } => packed.ways.push(Way { left: NONE, right: NONE, alt }),
                 Kind::Token { rule, start, end } => {

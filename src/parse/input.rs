@@ -49,9 +49,11 @@ impl<'a> Input<'a> {
         let lexicon = self.lexer.as_ref().map(|(lexicon, _)| *lexicon);
         let spaced = lexicon.is_some_and(Lexicon::separates);
         let is_name = self.renamed.is_some() && matches!(rule.kind, RuleKind::Leaf(Leaf::Identifier(_)));
-        let keyword = lexicon.zip(sight.ahead.token).is_some_and(|(lexicon, token)| lexicon.is_literal(token));
+        let keyword =
+            lexicon.zip(sight.ahead.token).is_some_and(|(lexicon, token)| lexicon.is_literal(token));
         leaves::read(self.grammar, rule, text, self.renamed.as_mut(), &mut |length, value| {
-            let splits_word = || text.get(length - 1..=length).is_some_and(|pair| pair.iter().all(|&b| leaves::is_word(b)));
+            let splits_word =
+                || text.get(length - 1..=length).is_some_and(|pair| pair.iter().all(|&b| leaves::is_word(b)));
             if !(spaced && splits_word() || is_name && keyword && sight.start.at + length == sight.end.at) {
                 found(length, value);
             }

@@ -44,7 +44,9 @@ pub(super) fn first_bytes(grammar: &Grammar, rule: RuleId, add: &mut impl FnMut(
         }
         RuleKind::Leaf(Leaf::Byte(set)) => (0..=255).filter(|&byte| set.contains(byte.into())).for_each(add),
         RuleKind::Leaf(Leaf::Number { .. }) => b"-0123456789".iter().copied().for_each(add),
-        RuleKind::Leaf(Leaf::OneOf(texts)) => texts.iter().filter_map(|text| text.first().copied()).for_each(add),
+        RuleKind::Leaf(Leaf::OneOf(texts)) => {
+            texts.iter().filter_map(|text| text.first().copied()).for_each(add)
+        }
         _ => (0..=255).for_each(add),
     }
 }
@@ -77,8 +79,11 @@ pub(super) fn read<'a>(
         Leaf::Number { low, high, .. } => {
             let mut printed = Vec::new();
             for length in 1..=run(|byte| matches!(byte, b'-' | b'.' | b'0'..=b'9')) {
-                let digits: String = text[..length].iter().map(|&byte| char::from(byte)).filter(|&c| c != '.').collect();
-                let Some(value) = digits.parse().ok().filter(|value| (low..=high).contains(&value)) else { continue };
+                let digits: String =
+                    text[..length].iter().map(|&byte| char::from(byte)).filter(|&c| c != '.').collect();
+                let Some(value) = digits.parse().ok().filter(|value| (low..=high).contains(&value)) else {
+                    continue;
+                };
                 printed.clear();
                 write_leaf(grammar, leaf, value, &mut printed);
                 if printed == text[..length] {
@@ -88,13 +93,18 @@ pub(super) fn read<'a>(
         }
         Leaf::OneOf(texts) => {
             let mut exact = false;
-            for (choice, index) in texts.iter().zip(0..).filter(|(c, _)| !c.is_empty() && text.starts_with(c)) {
+            for (choice, index) in texts.iter().zip(0..).filter(|(c, _)| !c.is_empty() && text.starts_with(c))
+            {
                 exact = true;
                 found(choice.len(), index);
             }
-            if !exact && rule.lexical && grammar.lexicon.as_ref().is_some_and(|lexicon| lexicon.ignores_case()) {
+            if !exact
+                && rule.lexical
+                && grammar.lexicon.as_ref().is_some_and(|lexicon| lexicon.ignores_case())
+            {
                 let lower = |text: &[u8]| String::from_utf8_lossy(text).to_lowercase();
-                let like = |choice: &&Vec<u8>| text.get(..choice.len()).is_some_and(|t| lower(t) == lower(choice));
+                let like =
+                    |choice: &&Vec<u8>| text.get(..choice.len()).is_some_and(|t| lower(t) == lower(choice));
                 texts.first().filter(like).filter(|c| !c.is_empty()).inspect(|choice| found(choice.len(), 0));
             }
         }

@@ -86,7 +86,8 @@ impl Sets {
 
     fn holds(&self, goal: Goal, ahead: Ahead) -> bool {
         let has = |key: usize| self.bits[goal as usize * self.width + key / 64] >> (key % 64) & 1 == 1;
-        ahead.token.is_some_and(|token| has(256 + token as usize)) || ahead.byte.is_some_and(|byte| has(byte.into()))
+        ahead.token.is_some_and(|token| has(256 + token as usize))
+            || ahead.byte.is_some_and(|byte| has(byte.into()))
     }
 
     /// Gives each goal the members of all that its edges lead to, near or far.

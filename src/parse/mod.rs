@@ -44,7 +44,8 @@ pub(crate) enum ParseError {
 
 impl Parser {
     pub(crate) fn new(grammar: Arc<Grammar>) -> Self {
-        let has_names = grammar.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Leaf(Leaf::Identifier(_))));
+        let has_names =
+            grammar.rules.iter().any(|rule| matches!(rule.kind, RuleKind::Leaf(Leaf::Identifier(_))));
         Self { table: Table::new(&grammar), binary: corpus::is_binary(&grammar), has_names, grammar }
     }
 
@@ -80,7 +81,8 @@ impl Parser {
                 ParseError::TooLarge => error,
             })?;
             // No token lies inside another.
-            let tree = inner.forest().tree(&self.grammar, root, &mut |_, _| Err(ParseError::At(range.start)))?;
+            let tree =
+                inner.forest().tree(&self.grammar, root, &mut |_, _| Err(ParseError::At(range.start)))?;
             tokens.insert((rule, spelling), tree.clone());
             Ok(tree)
         })

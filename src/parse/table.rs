@@ -41,7 +41,8 @@ pub(super) struct Table {
 
 impl Table {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let mut builder = Builder { grammar, slots: Vec::new(), parts: Vec::new(), known: FxHashMap::default() };
+        let mut builder =
+            Builder { grammar, slots: Vec::new(), parts: Vec::new(), known: FxHashMap::default() };
         let (mut goals, mut starts) = (Vec::new(), Vec::new());
         while goals.len() < grammar.rules.len() + builder.parts.len() {
             let from = starts.len();
@@ -123,7 +124,8 @@ impl Builder<'_> {
         } else if leaves::is_leaf(rule) && leaves::empty_value(rule).is_none() {
             Slot::Leaf(used)
         } else if alt.operator.is_some() && used == alt.rule {
-            let allowed: Vec<AltId> = rule.alts.clone().filter(|&child| grammar.binds(id, position, child)).collect();
+            let allowed: Vec<AltId> =
+                rule.alts.clone().filter(|&child| grammar.binds(id, position, child)).collect();
             Slot::Goal(if allowed.len() == rule.alts.len() { used } else { self.part(allowed) })
         } else {
             Slot::Goal(used)
@@ -142,14 +144,20 @@ impl Builder<'_> {
 fn empty_derivations(slots: &[Slot], goals: usize, at_end: bool, forest: &mut Forest) -> Vec<u32> {
     let vanishes = |slot: &Slot| matches!(slot, Slot::Goal(_)) || at_end && matches!(slot, Slot::Eof);
     let children = |symbols: &[Slot]| -> Vec<Goal> {
-        symbols.iter().filter_map(|slot| if let Slot::Goal(goal) = slot { Some(*goal) } else { None }).collect()
+        symbols
+            .iter()
+            .filter_map(|slot| if let Slot::Goal(goal) = slot { Some(*goal) } else { None })
+            .collect()
     };
     let mut candidates: Vec<(Goal, AltId, Vec<Goal>)> = alternatives(slots)
         .filter(|(_, _, symbols)| symbols.iter().all(vanishes))
         .map(|(goal, alt, symbols)| (goal, alt, children(symbols)))
         .collect();
-    let sizes = graph::min_sizes(goals, candidates.iter().map(|(goal, _, children)| (*goal, children.clone())));
-    let size = |children: &[Goal]| children.iter().map(|&child| sizes[child as usize].map(u64::from)).sum::<Option<u64>>();
+    let sizes =
+        graph::min_sizes(goals, candidates.iter().map(|(goal, _, children)| (*goal, children.clone())));
+    let size = |children: &[Goal]| {
+        children.iter().map(|&child| sizes[child as usize].map(u64::from)).sum::<Option<u64>>()
+    };
     candidates.retain(|(_, _, children)| size(children).is_some());
     // A tree takes each node's first way, so that must be one that ends.
     candidates.sort_by_key(|(_, _, children)| size(children));
