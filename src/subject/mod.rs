@@ -3,7 +3,13 @@
 mod adapters;
 mod cache;
 mod config;
+mod exec;
 mod group;
+mod pool;
+mod process;
+mod protocol;
+mod session;
+mod supervisor;
 mod tool;
 
 use std::path::Path;
@@ -13,6 +19,10 @@ use std::sync::Arc;
 use adapters::Setting;
 use config::Prepare;
 pub(crate) use config::{Adapter, Config, KeyError};
+use exec::Exec;
+use pool::Pool;
+use session::Blueprint;
+use supervisor::Supervisor;
 
 use crate::coverage::{Execution, Goal, Program, Request};
 use crate::error::{Error, Result};
@@ -38,7 +48,12 @@ pub(crate) trait Subject: Send {
 pub(crate) fn start(config: &Config, directory: &Path, jobs: usize, stop: &Stop) -> Result<Box<dyn Subject>> {
     let directory = prepare(config, directory, stop)?;
     let launch = adapters::launch(Setting { config, directory: &directory, stop })?;
-    Err(Error::environment(format!("no pool yet for {jobs} of {launch:?}")))
+    let jobs = jobs.max(1);
+    if config.adapter == Adapter::Exec {
+        return Ok(Box::new(Pool::new(Arc::default(), Exec::team(config, &launch, jobs)?, config)?));
+    }
+    let (blueprint, first) = Blueprint::first(config, &directory, launch, stop)?;
+    Ok(Box::new(Pool::new(blueprint.program.clone(), Supervisor::team(blueprint, first, jobs), config)?))
 }
 
 /// Checks the configuration, runs its `prepare` command, and returns the absolute `directory`.

@@ -6,6 +6,7 @@ mod python;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use super::{Adapter, Config, tool};
 use crate::error::Result;
@@ -32,6 +33,15 @@ pub(super) struct Launch {
     /// Bytes that the process may grow by, beyond `memory`, before the pool kills it. An adapter that enforces
     /// the limit itself, such as a virtual machine with a bounded heap, needs room for that.
     pub headroom: u64,
+}
+
+impl Launch {
+    /// The program, without its arguments, set to run in `scratch`.
+    pub(super) fn command(&self, config: &Config, scratch: &Path) -> Command {
+        let mut command = Command::new(&self.program);
+        command.current_dir(scratch).envs(self.env.iter().cloned()).envs(&config.env);
+        command
+    }
 }
 
 /// Unpacks or builds whatever the adapter needs. The handshake's `config` is the `[subject]` table.

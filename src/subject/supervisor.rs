@@ -1,0 +1,206 @@
+//! Keeps one adapter at work, and charges each crash or hang to the input that caused it.
+
+use std::mem::discriminant;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::pool::Worker;
+use super::protocol::{Reply, detail};
+use super::session::{Blueprint, Fault, Session, breach};
+use crate::coverage::{Execution, Goal, Outcome, Request};
+use crate::error::Result;
+use crate::stop::Stop;
+use crate::text;
+
+/// Replies wait in a buffer for 50 ms at most, so an input whose reply was lost there is quicker than this.
+const SUSPICIOUS: Duration = Duration::from_millis(150);
+
+pub(super) struct Supervisor {
+    blueprint: Arc<Blueprint>,
+    session: Option<Session>,
+    /// Whether any supervisor of the pool has warned of a failure that did not repeat.
+    warned: Arc<AtomicBool>,
+}
+
+/// What stands in place of a reply that can be taken as it is.
+enum Mishap {
+    Fault(Fault),
+    /// A failure that the adapter reported, but that earlier inputs or a busy machine could have caused.
+    Reported(Execution),
+}
+
+/// The inputs that have no execution yet, and what running them needs.
+struct Work<'a> {
+    requests: &'a [Request<'a>],
+    retired: &'a [Goal],
+    stop: &'a Stop,
+    done: Vec<Execution>,
+}
+
+impl Worker for Supervisor {
+    fn run(&mut self, requests: &[Request<'_>], retired: &[Goal], stop: &Stop) -> Result<Vec<Execution>> {
+        let mut work = Work { requests, retired, stop, done: Vec::with_capacity(requests.len()) };
+        let patience = self.blueprint.patience();
+        while !work.requests.is_empty() && !stop.reached() {
+            let Some(mishap) = self.stream(&mut work, usize::MAX, false, patience)? else { continue };
+            // Replies may have been lost with the process, so the first unanswered input need not be the cause.
+            if matches!(mishap, Mishap::Fault(_))
+                && work.requests.len() > 1
+                && self.stream(&mut work, usize::MAX, true, SUSPICIOUS)?.is_none()
+            {
+                self.acquit(&mishap, stop);
+                continue;
+            }
+            self.try_alone(&mut work, mishap)?;
+        }
+        Ok(work.done)
+    }
+
+    fn refresh(&mut self) {
+        self.session.take_if(|session| session.used);
+    }
+}
+
+impl Supervisor {
+    /// Only the first has a process yet. The others start theirs when they get work.
+    pub(super) fn team(blueprint: Blueprint, first: Session, jobs: usize) -> Vec<Self> {
+        let (blueprint, warned, mut first) = (Arc::new(blueprint), Arc::<AtomicBool>::default(), Some(first));
+        (0..jobs)
+            .map(|_| Self { blueprint: blueprint.clone(), session: first.take(), warned: warned.clone() })
+            .collect()
+    }
+
+    /// Runs up to `count` inputs in one process, until a mishap or the end of that process.
+    fn stream(
+        &mut self,
+        work: &mut Work<'_>,
+        count: usize,
+        flush: bool,
+        mut patience: Duration,
+    ) -> Result<Option<Mishap>> {
+        let mut session = match self.session.take().map_or_else(|| self.blueprint.another(work.stop), Ok) {
+            Err(_) if work.stop.reached() => return Ok(Some(Mishap::Fault(Fault::Stopped))),
+            session => session?,
+        };
+        let count = count.min(work.requests.len());
+        // The first input of a process may have to warm it up.
+        let usual = patience;
+        if !session.used {
+            patience = self.blueprint.patience();
+        }
+        session.retire(work.retired);
+        work.requests[..count].iter().for_each(|request| session.send(request, flush));
+        for _ in 0..count {
+            let Reply { execution, exiting } =
+                match session.receive(&self.blueprint.program, patience, work.stop) {
+                    Ok(reply) => reply,
+                    Err(fault) => return Ok(Some(Mishap::Fault(fault))),
+                };
+            if matches!(execution.outcome, Outcome::Timeout | Outcome::Memory)
+                || (exiting && execution.outcome.is_fault())
+            {
+                return Ok(Some(Mishap::Reported(execution)));
+            }
+            work.settle(execution);
+            if exiting {
+                return Ok(None);
+            }
+            patience = usual;
+        }
+        if let Some(sent) = session.surplus() {
+            // There is no telling which reply belongs to which input.
+            return Err(breach(&sent));
+        }
+        self.session = Some(session);
+        Ok(None)
+    }
+
+    /// Runs the first input in fresh processes, until it passes or fails in the same way twice running.
+    fn try_alone(&mut self, work: &mut Work<'_>, mut mishap: Mishap) -> Result<()> {
+        for _ in 0..3 {
+            if work.stop.reached() {
+                return Ok(());
+            }
+            let Some(again) = self.stream(work, 1, true, self.blueprint.patience())? else {
+                self.acquit(&mishap, work.stop);
+                return Ok(());
+            };
+            let repeated = again.kind() == mishap.kind();
+            mishap = again;
+            if repeated {
+                break;
+            }
+        }
+        match mishap {
+            Mishap::Fault(Fault::Stopped) => {}
+            Mishap::Fault(Fault::Garbled(sent)) => {
+                return Err(breach(&format!(
+                    "{sent}\n  for the input `{}`",
+                    text::show(work.requests[0].input, 200)
+                )));
+            }
+            Mishap::Fault(fault) => work.settle(bare(outcome_of(&fault))),
+            Mishap::Reported(execution) => work.settle(execution),
+        }
+        Ok(())
+    }
+
+    fn acquit(&self, mishap: &Mishap, stop: &Stop) {
+        let what = match (mishap, mishap.outcome()) {
+            (Mishap::Fault(Fault::Garbled(sent)), _) => format!("sent {sent}"),
+            (_, Outcome::Crash { class, .. }) => format!("died ({})", text::show(class.as_bytes(), 80)),
+            (_, Outcome::Memory) => "ran out of memory".into(),
+            _ => "ran out of time".into(),
+        };
+        let message = format!("an adapter {what}, but not again in a fresh process, so no input is blamed");
+        if stop.reached() || self.warned.swap(true, Ordering::Relaxed) {
+            tracing::debug!("{message}");
+        } else {
+            tracing::warn!("{message}");
+        }
+    }
+}
+
+impl Work<'_> {
+    fn settle(&mut self, execution: Execution) {
+        self.done.push(execution);
+        self.requests = &self.requests[1..];
+    }
+}
+
+impl Mishap {
+    fn outcome(&self) -> Outcome {
+        match self {
+            Self::Fault(fault) => outcome_of(fault),
+            Self::Reported(execution) => execution.outcome.clone(),
+        }
+    }
+
+    /// Equal for two mishaps of one kind, whether the adapter or the engine noticed them.
+    fn kind(&self) -> impl PartialEq {
+        (!matches!(self, Self::Fault(Fault::Garbled(_)))).then(|| discriminant(&self.outcome()))
+    }
+}
+
+fn outcome_of(fault: &Fault) -> Outcome {
+    match fault {
+        Fault::Died { ending, stderr } => death(ending.clone(), stderr),
+        Fault::AboveCeiling => Outcome::Memory,
+        Fault::Silent | Fault::Garbled(_) | Fault::Stopped => Outcome::Timeout,
+    }
+}
+
+/// The crash of a process that could not describe it.
+pub(super) fn death(ending: String, stderr: &[u8]) -> Outcome {
+    Outcome::Crash { class: ending, message: last_line(stderr), location: String::new() }
+}
+
+pub(super) fn last_line(stderr: &[u8]) -> String {
+    detail(stderr.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default())
+}
+
+/// An execution of which only the outcome is known.
+pub(super) fn bare(outcome: Outcome) -> Execution {
+    Execution { outcome, covered: Vec::new(), near: Vec::new(), operands: Vec::new(), steps: 0 }
+}
