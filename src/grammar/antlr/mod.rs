@@ -5,6 +5,8 @@ mod escapes;
 mod file;
 mod gather;
 mod pieces;
+mod reach;
+mod readable;
 mod start;
 mod vocabulary;
 
@@ -23,6 +25,7 @@ pub(super) fn read(
 ) -> Result<Syntax> {
     let mut whole = gather::gather(paths, start, sources, warnings)?;
     warnings.extend(ignored_code(&whole.actions, &whole.predicates));
+    readable::favour_ascii(&mut whole.syntax);
     whole.syntax.start = start::choose(&whole.syntax);
     let start = start.map(str::to_owned).or(whole.syntax.start.as_ref().map(|name| name.text.clone()));
     vocabulary::resolve(whole, start.as_deref(), warnings).map_err(|problem| sources.error(&[problem]))

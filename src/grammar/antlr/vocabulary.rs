@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gather::Whole;
-use super::{escapes, implied, nothing, pieces, sequence, start};
+use super::{escapes, implied, nothing, pieces, reach, sequence};
 use crate::grammar::lexicon;
 use crate::grammar::source::{Diagnostic, Span};
 use crate::grammar::syntax::{
@@ -26,9 +26,9 @@ pub(super) fn resolve(
     let vocabulary = Vocabulary::new(&whole.syntax)?;
     let (mut syntax, mut absent) = vocabulary.apply(&whole, false);
     let mut outcome = "the alternatives that need them are left out";
-    if let Some(start) = start.filter(|start| !absent.is_empty() && !start::finishes(&syntax, start)) {
+    if let Some(start) = start.filter(|start| !absent.is_empty() && !finishes(&syntax, start)) {
         let (lenient, _) = vocabulary.apply(&whole, true);
-        if start::finishes(&lenient, start) {
+        if finishes(&lenient, start) {
             syntax = lenient;
             outcome = "every sentence needs them, so they are written unchecked, or as nothing if undefined";
         }
@@ -46,6 +46,10 @@ pub(super) fn resolve(
             .push(Diagnostic::new(format!("the lexer never yields {}", names.join(", ")), span).help(help));
     }
     Ok(syntax)
+}
+
+fn finishes(syntax: &Syntax, start: &str) -> bool {
+    reach::deriving(syntax.rules.iter(), |_| true).contains(start)
 }
 
 /// Gives each literal of the parser that no lexer rule defines a token, ahead of all others.
