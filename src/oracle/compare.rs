@@ -92,3 +92,79 @@ impl Comparison {
 fn read(text: &[u8]) -> Option<Value> {
     json::read(str::from_utf8(text).ok()?)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn returns(expected: &str, actual: &str, tolerance: Option<f64>) -> bool {
+        holds(&Expected::from_json(expected), &Outcome::Value(actual.into()), &Comparison { tolerance })
+    }
+
+    #[test]
+    fn comparison_is_typed_and_exact() {
+        for (a, b) in [
+            ("1", "1.0"),
+            ("1", "true"),
+            ("1", "\"1\""),
+            ("0.0", "-0.0"),
+            ("0.30000000000000004", "0.3"),
+            ("100000000000000000000000", "100000000000000000000001"),
+            (r#""a""#, r#"{"$bytes":"61"}"#),
+            (r#""\ud800""#, r#""\ud801""#),
+            (r#"{"$datetime":"2000-01-01T00:00:00"}"#, r#"{"$datetime":"2000-01-01T00:00:00Z"}"#),
+            (r#"{"$time":"01:00:00"}"#, r#"{"$time":"01:00:00+01:00"}"#),
+        ] {
+            assert!(returns(a, a, None) && returns(b, b, None) && !returns(a, b, None), "{a} {b}");
+        }
+    }
+
+    #[test]
+    fn spelling_and_the_order_of_keys_do_not_count() {
+        for (a, b) in [
+            (r#"{"a":1,"b":[1e2]}"#, r#"{ "b": [100.0], "a": 1 }"#),
+            (r#""é😀""#, r#""\u00e9\ud83d\ude00""#),
+            (r#"{"$float":"nan"}"#, r#"{"$float": "nan"}"#),
+            (r#"{"$duration":"PT90S"}"#, r#"{"$duration":"PT1M30S"}"#),
+            (r#"{"$time":"07:32:00.5"}"#, r#"{"$time":"07:32:00.500000"}"#),
+        ] {
+            assert!(returns(a, b, None), "{a} {b}");
+        }
+    }
+
+    #[test]
+    fn a_tolerance_loosens_floats_only() {
+        let close = |a, b| returns(a, b, Some(1e-9));
+        assert!(close("[0.3]", "[0.30000000000000004]") && close("1e20", "100000000000000000001"));
+        assert!(!close("0.3", "0.30001") && !close("100000000000000000000", "100000000000000000001"));
+        assert!(!close("1e308", r#"{"$float":"inf"}"#));
+    }
+
+    #[test]
+    fn printed_text_matches_a_value_as_it_is_or_as_json() {
+        let prints = |expected: &Expected, text: &str, tolerance| {
+            holds(expected, &Outcome::Text(text.into()), &Comparison { tolerance })
+        };
+        for (value, text) in [("7", "7\n"), (r#""a b""#, "a b\n"), (r#""a""#, "\"a\""), ("[1,2]", "[1, 2]\n")]
+        {
+            assert!(prints(&Expected::from_json(value), text, None), "{value}");
+        }
+        assert!(!prints(&Expected::from_json("7"), "7.0\n", None));
+        let recorded = Expected::Text("x = 0.3".into());
+        assert!(!prints(&recorded, "x = 0.3\n", None));
+        assert!(prints(&recorded, "x = 0.30000000000000004", Some(1e-9)));
+        assert!(!prints(&recorded, "y = 0.3", Some(1e-9)));
+    }
+
+    #[test]
+    fn a_crash_is_not_a_rejection() {
+        let (class, message) = (String::from("E"), String::new());
+        let crash =
+            Outcome::Crash { class: class.clone(), message: message.clone(), location: String::new() };
+        let outcomes = [Outcome::Rejected { class, message }, Outcome::Value("null".into()), crash];
+        let verdicts =
+            |expected| outcomes.each_ref().map(|seen| holds(&expected, seen, &Comparison::default()));
+        assert_eq!(verdicts(Expected::Rejected), [true, false, false]);
+        assert_eq!(verdicts(Expected::Accepted), [false, true, false]);
+    }
+}

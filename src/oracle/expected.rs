@@ -172,3 +172,37 @@ fn as_printed(expected: Expected, printed: bool) -> Expected {
         other => other,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_expectation_is_stored_and_read_back() {
+        let deep = "[".repeat(10_000) + "]".repeat(10_000).as_str();
+        let values = [
+            "123456789012345678901234567890",
+            "[-0.0,1e300,\"\\ud800\\u0000\",null]",
+            r#"{"$map":[[1,{"$float":"-inf"}],[2,{"$bytes":"ff"}]]}"#,
+            r#"{"$map":[["$rejected",true]]}"#,
+            r#"{"$repr":"Decimal('1.5')"}"#,
+            &deep,
+        ];
+        for text in values {
+            assert_eq!(Expected::from_json(text).to_json(), text);
+        }
+        let others =
+            [Expected::Accepted, Expected::Rejected, Expected::Text("7\n".into()), Expected::Text(vec![255])];
+        for expected in values.map(Expected::from_json).into_iter().chain(others) {
+            let oracle = Oracle { kind: OracleKind::Recorded, expected };
+            assert_eq!(
+                serde_json::from_str::<Oracle>(&serde_json::to_string(&oracle).unwrap()).unwrap(),
+                oracle
+            );
+            assert_eq!(
+                postcard::from_bytes::<Oracle>(&postcard::to_stdvec(&oracle).unwrap()).unwrap(),
+                oracle
+            );
+        }
+    }
+}

@@ -13,6 +13,8 @@ mod machine;
 mod operations;
 mod script;
 mod tags;
+#[cfg(test)]
+mod tests;
 mod value;
 mod wtf8;
 

@@ -1,7 +1,7 @@
 //! Turns a grammar's terms into instructions, and finds the mistakes that show without running them.
 
 mod defaults;
-mod forms;
+pub(super) mod forms;
 
 use std::collections::BTreeMap;
 

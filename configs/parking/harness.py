@@ -1,0 +1,18 @@
+"""Runs a generated Selenium script, and returns the price that it read."""
+
+from __future__ import annotations
+
+import contextlib
+
+import browser
+
+# A browser that does not start is no finding of the first script's.
+browser.start()
+
+
+def run(script: str) -> object:
+    names: dict[str, object] = {}
+    # The oracle makes the script's own comparison again, and reports both prices.
+    with contextlib.suppress(AssertionError):
+        exec(script, names)
+    return names["price"]
