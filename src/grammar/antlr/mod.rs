@@ -8,6 +8,8 @@ mod pieces;
 mod reach;
 mod readable;
 mod start;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 use std::path::PathBuf;
