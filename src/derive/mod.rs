@@ -124,6 +124,15 @@ impl Generator {
         &self.grammar
     }
 
+    pub(crate) fn strategy(&self) -> Strategy {
+        self.strategy
+    }
+
+    /// Whether trees have identifiers that must be declared before they are used.
+    pub(crate) fn binds(&self) -> bool {
+        self.self_contained.is_some()
+    }
+
     pub(crate) fn max_size(&self) -> u32 {
         self.max_size
     }

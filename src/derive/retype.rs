@@ -7,10 +7,10 @@ use crate::tree::{self, Identifier, Node};
 
 impl Generator {
     /// Types a subtree that is to stand under `state`. A corpus need not obey the annotations, so where no types
-    /// fit, those with the fewest faults are taken.
-    pub(crate) fn retype(&self, nodes: &mut [Node], state: StateId) {
-        if self.states.states.len() == self.grammar.rules.len() {
-            return;
+    /// fit, those with the fewest faults are taken. Returns whether there is no fault.
+    pub(crate) fn retype(&self, nodes: &mut [Node], state: StateId) -> bool {
+        if self.states.states.len() == self.grammar.rules.len() && self.states.choices.len() == self.grammar.alts.len() {
+            return true;
         }
         // The states that each node can be asked for, and then the fewest faults below it under each.
         let mut options: Vec<Vec<(StateId, u32)>> = vec![Vec::new(); nodes.len()];
@@ -49,6 +49,7 @@ impl Generator {
                 None => node_value(state, &self.plan.steps[state as usize]),
             };
         }
+        options[0][0].1 == 0
     }
 
     /// The ways in which `state` can take the node's alternative, or else its rule can; and whether that is a fault.

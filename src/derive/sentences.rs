@@ -91,6 +91,12 @@ impl<'a> Sentences<'a> {
         Self { deriver: generator.deriver(), history: History::default(), seen: FxHashSet::default(), random }
     }
 
+    /// After how many repeats in a row a language of which `known` sentences have come up counts as used up.
+    /// The last of n values takes some 2n draws to find, and is missed in 30n with a chance of one in millions.
+    pub(crate) fn patience(known: usize) -> usize {
+        known.saturating_mul(30).clamp(20_000, 2_000_000)
+    }
+
     /// What to say where not even one sentence comes.
     pub(crate) fn none_found() -> Error {
         Error::usage("the grammar gave no sentence that reads back as itself").help(
@@ -111,8 +117,7 @@ impl Iterator for Sentences<'_> {
         let generator = self.deriver.generator;
         let gena = generator.strategy == Strategy::Gena;
         let annotated = generator.states.states.len() > generator.grammar.rules.len();
-        // The last of n values takes some 2n draws to find, and is missed in 30n with a chance of one in millions.
-        let redraws = if gena { (30 * self.seen.len()).clamp(20_000, 5_000_000) } else { ANNOTATED_REDRAWS };
+        let redraws = if gena { Self::patience(self.seen.len()) } else { ANNOTATED_REDRAWS };
         let (mut repeats, mut failures) = (0, 0);
         while failures < MAX_FAILURES {
             let Some(sentence) = self.deriver.sentence(Some(&mut self.history), &mut self.random) else {

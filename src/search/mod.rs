@@ -1,1 +1,260 @@
 //! Evolves suites. It proposes inputs and is told their results, and does no I/O.
+//!
+//! Results are taken in one by one, in the order proposed, and goals that are already covered are ignored. So the
+//! search does not depend on where a batch is cut, or on when the subject learns that a goal is retired.
+
+mod archive;
+mod donors;
+mod edit;
+mod fitness;
+mod focus;
+mod generation;
+mod operands;
+mod operators;
+mod outside;
+mod population;
+mod published;
+mod seen;
+mod settings;
+mod solver;
+mod spelling;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::coverage::{Execution, Goal, Program};
+use crate::derive::{Generator, History, Sentence, Sentences};
+use crate::error::Result;
+use crate::parse::Parser;
+use crate::tree::Tree;
+pub(crate) use archive::Archive;
+use donors::Donors;
+use fitness::Trace;
+use focus::Focus;
+use population::Population;
+use seen::Seen;
+pub(crate) use settings::{Algorithm, Rates, Settings};
+
+/// After this many generations with no new input, only derivation from scratch is tried.
+const BARREN_GENERATIONS: usize = 3;
+const LAST_DRAWS_AT_ONCE: usize = 1000;
+
+/// The hash of an input.
+type Key = u64;
+
+/// An input to run.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Candidate {
+    pub input: Vec<u8>,
+    /// `None` for an input that was not derived from the grammar.
+    pub tree: Option<Tree>,
+    /// Its execution should report operands.
+    pub operands: bool,
+    /// Its execution should report retired goals too.
+    pub full: bool,
+}
+
+impl Candidate {
+    pub(crate) fn new(input: Vec<u8>, tree: Option<Tree>) -> Self {
+        Self { input, tree, operands: false, full: false }
+    }
+
+    fn key(&self) -> Key {
+        xxhash_rust::xxh3::xxh3_64(&self.input)
+    }
+}
+
+impl From<Sentence> for Candidate {
+    fn from(sentence: Sentence) -> Self {
+        Self::new(sentence.text, Some(sentence.tree))
+    }
+}
+
+pub(crate) struct Search {
+    settings: Settings,
+    generator: Arc<Generator>,
+    parser: Arc<Parser>,
+    donors: Donors,
+    state: State,
+}
+
+/// All that a checkpoint needs.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct State {
+    generation: u64,
+    executions: u64,
+    /// How many sentences have been derived from scratch.
+    derived: u64,
+    /// This generation's inputs, why each is run, and how many have their results.
+    queue: Vec<Arc<Candidate>>,
+    purposes: Vec<Purpose>,
+    done: usize,
+    corpus: Vec<Arc<Candidate>>,
+    seen: Seen,
+    history: History,
+    archive: Archive,
+    population: Population,
+    focus: Focus,
+    used: Vec<bool>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+enum Purpose {
+    /// It belongs to a suite.
+    Member,
+    /// Bred from the archive, first with this one of `Operator::ALL`.
+    Offspring(usize),
+    /// Wanted by this solver job.
+    Probe(usize, solver::Probe),
+    Other,
+}
+
+impl Search {
+    /// The `first` tests run before any other, and their trees, which may come from the parser, are donors.
+    pub(crate) fn new(
+        settings: Settings,
+        generator: Arc<Generator>,
+        parser: Arc<Parser>,
+        program: Arc<Program>,
+        first: Vec<Candidate>,
+    ) -> Result<Self> {
+        settings.check()?;
+        let typed = |candidate: Candidate| {
+            let tree = candidate.tree.as_deref().map(|nodes| {
+                let mut nodes = nodes.to_vec();
+                generator.retype(&mut nodes, generator.grammar().start);
+                Tree::new(nodes)
+            });
+            Arc::new(Candidate { tree, ..candidate })
+        };
+        let mut focus = Focus::default();
+        program.constants.iter().for_each(|word| focus.words.add(word.as_bytes()));
+        let state = State {
+            generation: 0,
+            executions: 0,
+            derived: 0,
+            queue: Vec::new(),
+            purposes: Vec::new(),
+            done: 0,
+            corpus: first.into_iter().map(typed).collect(),
+            seen: Seen::default(),
+            history: History::default(),
+            archive: Archive::new(program.goals()),
+            population: Population::default(),
+            focus,
+            used: vec![false; generator.grammar().alts.len()],
+        };
+        let mut search = Self::resume(settings, generator, parser, state);
+        for candidate in search.state.corpus.clone() {
+            search.enqueue(Candidate::clone(&candidate), Purpose::Member);
+        }
+        Ok(search)
+    }
+
+    /// The arguments must be those that the search which left `state` was made with.
+    pub(crate) fn resume(settings: Settings, generator: Arc<Generator>, parser: Arc<Parser>, mut state: State) -> Self {
+        state.archive.share();
+        let mut donors = Donors::default();
+        for tree in state.corpus.iter().chain(state.archive.tests()).filter_map(|test| test.tree.as_ref()) {
+            donors.add(&generator, tree);
+        }
+        Self { settings, generator, parser, donors, state }
+    }
+
+    /// At most `limit` inputs that have not run yet. Empty when no new one can be found.
+    pub(crate) fn propose(&mut self, limit: usize) -> &[Arc<Candidate>] {
+        if self.state.done == self.state.queue.len() {
+            self.refill();
+        }
+        let waiting = &self.state.queue[self.state.done..];
+        &waiting[..limit.min(waiting.len())]
+    }
+
+    /// Takes the results of the first so many inputs proposed. Returns the goals that it no longer needs to hear of.
+    pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Vec<Goal> {
+        let (state, algorithm) = (&mut self.state, self.settings.algorithm);
+        let mut fresh = Vec::new();
+        for mut execution in executions {
+            let (candidate, purpose) = (&state.queue[state.done], state.purposes[state.done]);
+            (state.done, state.executions) = (state.done + 1, state.executions + 1);
+            if let Purpose::Probe(job, probe) = purpose {
+                state.focus.jobs[job].record(probe, &execution);
+            }
+            let before = fresh.len();
+            let gain = state.archive.record(candidate, &execution, &mut fresh);
+            if let Some(tree) = &candidate.tree {
+                tree.iter().for_each(|node| state.used[node.alt as usize] = true);
+                if gain.covered > 0 {
+                    self.donors.add(&self.generator, tree);
+                }
+            }
+            if algorithm == Algorithm::Gp {
+                execution.covered = fresh[before..].to_vec();
+                execution.near.retain(|near| !state.archive.is_covered(near.goal));
+                state.focus.observe(candidate, &execution, &state.archive, state.generation);
+            }
+            match purpose {
+                Purpose::Member if algorithm != Algorithm::Rnd => {
+                    state.population.store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
+                }
+                Purpose::Offspring(operator) => state.focus.reward(operator, gain),
+                _ => {}
+            }
+        }
+        // The published fitness counts every goal for ever.
+        if algorithm == Algorithm::GpPaper { Vec::new() } else { fresh }
+    }
+
+    pub(crate) fn archive(&self) -> &Archive {
+        &self.state.archive
+    }
+
+    /// That of the best suite under `gp-paper`, and otherwise that of the archive.
+    pub(crate) fn fitness(&self) -> f64 {
+        match self.settings.algorithm {
+            Algorithm::GpPaper if self.state.generation > 1 => self.state.population.best_fitness,
+            _ => self.state.archive.fitness(),
+        }
+    }
+
+    /// For each alternative: whether an input that ran has used it.
+    pub(crate) fn used_alternatives(&self) -> &[bool] {
+        &self.state.used
+    }
+
+    pub(crate) fn state(&self) -> &State {
+        &self.state
+    }
+
+    fn refill(&mut self) {
+        self.state.queue.clear();
+        self.state.purposes.clear();
+        self.state.done = 0;
+        for _ in 0..BARREN_GENERATIONS {
+            self.next_generation();
+            if !self.state.queue.is_empty() {
+                return;
+            }
+        }
+        for _ in 0..Sentences::patience(self.state.executions as usize) / LAST_DRAWS_AT_ONCE {
+            self.add_fresh(LAST_DRAWS_AT_ONCE);
+            if !self.state.queue.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Returns whether the input is new.
+    fn enqueue(&mut self, candidate: Candidate, purpose: Purpose) -> bool {
+        let new = self.state.seen.insert(candidate.key());
+        if new {
+            self.state.queue.push(Arc::new(candidate));
+            self.state.purposes.push(purpose);
+        }
+        new
+    }
+}

@@ -1,0 +1,123 @@
+//! What the search has reached: a test for each covered goal, and the nearest test for each open branch.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::Candidate;
+use super::fitness::normalise;
+use crate::coverage::{Execution, Goal, Outcome};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Archive {
+    covered: Vec<bool>,
+    /// The distance of each goal's nearest test, apart from it because every execution is held against all of them.
+    distances: Vec<f64>,
+    costs: Vec<f32>,
+    pub(super) nearest: Vec<Option<Parent>>,
+    /// The tests that covered something first, in order.
+    pub(super) kept: Vec<Parent>,
+}
+
+/// A test that offspring can be bred from.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Parent {
+    pub candidate: Arc<Candidate>,
+    /// The execution's repeatable measure of cost.
+    pub steps: u64,
+    /// How many offspring it has had for this purpose.
+    pub tries: u32,
+    /// It crashed the subject, and so would most of its offspring.
+    pub faulty: bool,
+}
+
+/// What one execution added.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Gain {
+    pub covered: usize,
+    pub nearer: usize,
+}
+
+impl Archive {
+    pub(super) fn new(goals: usize) -> Self {
+        Self {
+            covered: vec![false; goals],
+            distances: vec![f64::INFINITY; goals],
+            costs: vec![0.0; goals],
+            nearest: vec![None; goals],
+            kept: Vec::new(),
+        }
+    }
+
+    pub(crate) fn tests(&self) -> impl Iterator<Item = &Arc<Candidate>> {
+        self.kept.iter().map(|kept| &kept.candidate)
+    }
+
+    /// The test that came nearest to an open branch, and its distance.
+    pub(crate) fn nearest(&self, goal: Goal) -> Option<(&Arc<Candidate>, f64)> {
+        Some((&self.nearest.get(goal as usize)?.as_ref()?.candidate, self.distances[goal as usize]))
+    }
+
+    pub(crate) fn is_covered(&self, goal: Goal) -> bool {
+        self.covered[goal as usize]
+    }
+
+    pub(super) fn covered(&self) -> &[bool] {
+        &self.covered
+    }
+
+    /// The fitness that all its tests would have as one suite.
+    pub(super) fn fitness(&self) -> f64 {
+        let open = self.covered.iter().zip(&self.distances).filter(|(covered, _)| !**covered);
+        open.map(|(_, &distance)| normalise(distance)).sum()
+    }
+
+    /// Appends the goals that are covered for the first time to `fresh`.
+    pub(super) fn record(&mut self, candidate: &Arc<Candidate>, execution: &Execution, fresh: &mut Vec<Goal>) -> Gain {
+        let faulty = execution.outcome.is_fault();
+        let parent = |tries| Parent { candidate: candidate.clone(), steps: execution.steps, tries, faulty };
+        let mut gain = Gain::default();
+        for &goal in &execution.covered {
+            if !std::mem::replace(&mut self.covered[goal as usize], true) {
+                self.nearest[goal as usize] = None;
+                fresh.push(goal);
+                gain.covered += 1;
+            }
+        }
+        if gain.covered > 0 {
+            self.kept.push(parent(0));
+        }
+        if matches!(execution.outcome, Outcome::Timeout | Outcome::Memory) {
+            return gain;
+        }
+        // Of two tests that come equally near, the shorter is the likelier to be changed in the right place.
+        let handicap = if faulty { 1e6 } else if candidate.tree.is_none() { 1e3 } else { 1.0 };
+        let cost = (candidate.input.len() + 1) as f32 * handicap;
+        for near in &execution.near {
+            let goal = near.goal as usize;
+            let known = self.distances[goal];
+            if near.distance > known || near.distance == known && cost >= self.costs[goal] || self.covered[goal] {
+                continue;
+            }
+            // Creeping nearer, as a counter or an address does, earns no new attention.
+            let leap = near.distance < known * 0.9 || near.distance < known && known < 100.0;
+            let tries = self.nearest[goal].as_ref().map_or(0, |old| if leap { old.tries / 2 } else { old.tries });
+            gain.nearer += usize::from(leap);
+            (self.distances[goal], self.costs[goal]) = (near.distance, cost);
+            self.nearest[goal] = Some(parent(tries));
+        }
+        gain
+    }
+
+    /// Stores each test once again, after a checkpoint has written it once for each goal.
+    pub(super) fn share(&mut self) {
+        let mut known: FxHashMap<_, Arc<Candidate>> = FxHashMap::default();
+        for parent in self.kept.iter_mut().chain(self.nearest.iter_mut().flatten()) {
+            let first = known.entry(parent.candidate.key()).or_insert_with(|| parent.candidate.clone());
+            if *first == parent.candidate {
+                parent.candidate = first.clone();
+            }
+        }
+    }
+}

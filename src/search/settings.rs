@@ -1,0 +1,129 @@
+//! The `[search]` table of a campaign.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+const MAX_POPULATION: usize = 10_000;
+const MAX_TESTS: usize = 10_000;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Algorithm {
+    #[default]
+    Gp,
+    GpPaper,
+    Rnd,
+}
+
+impl std::fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Gp => "gp",
+            Self::GpPaper => "gp-paper",
+            Self::Rnd => "rnd",
+        })
+    }
+}
+
+/// docs/search.md says what each key means.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Settings {
+    pub algorithm: Algorithm,
+    pub seed: u64,
+    pub population: usize,
+    pub elite: usize,
+    pub rank_bias: f64,
+    pub initial_tests: usize,
+    pub max_tests: usize,
+    pub crossover: f64,
+    pub tree_crossover: f64,
+    pub insertion: f64,
+    pub deletion: f64,
+    pub outside: Option<f64>,
+    pub rates: Rates,
+}
+
+/// Factors on how often `gp` does each thing. 0 turns it off.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Rates {
+    pub regrow: f64,
+    pub splice: f64,
+    pub insert: f64,
+    pub remove: f64,
+    pub repeat: f64,
+    pub value: f64,
+    pub constant: f64,
+    pub operand: f64,
+    pub solve: f64,
+    pub nearest: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::Gp,
+            seed: 1,
+            population: 50,
+            elite: 1,
+            rank_bias: 1.7,
+            initial_tests: 10,
+            max_tests: 100,
+            crossover: 0.75,
+            tree_crossover: 0.1,
+            insertion: 0.1,
+            deletion: 0.1,
+            outside: None,
+            rates: Rates::default(),
+        }
+    }
+}
+
+impl Default for Rates {
+    fn default() -> Self {
+        let [regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest] = [1.0; 10];
+        Self { regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest }
+    }
+}
+
+impl Settings {
+    pub(crate) fn check(&self) -> Result<()> {
+        let Rates { regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest } = self.rates;
+        let chances = [
+            ("crossover", self.crossover),
+            ("tree_crossover", self.tree_crossover),
+            ("insertion", self.insertion),
+            ("deletion", self.deletion),
+            ("outside", self.outside.unwrap_or(0.0)),
+        ];
+        let rates = [
+            ("rates.regrow", regrow),
+            ("rates.splice", splice),
+            ("rates.insert", insert),
+            ("rates.remove", remove),
+            ("rates.repeat", repeat),
+            ("rates.value", value),
+            ("rates.constant", constant),
+            ("rates.operand", operand),
+            ("rates.solve", solve),
+            ("rates.nearest", nearest),
+        ];
+        let others = [
+            ("population", self.population as f64, 2.0, MAX_POPULATION as f64),
+            ("elite", self.elite as f64, 0.0, self.population as f64 - 1.0),
+            ("rank_bias", self.rank_bias, 1.0, 2.0),
+            ("max_tests", self.max_tests as f64, 1.0, MAX_TESTS as f64),
+            ("initial_tests", self.initial_tests as f64, 1.0, MAX_TESTS as f64),
+        ];
+        let chances = chances.map(|(key, value)| (key, value, 0.0, 1.0));
+        let mut all = others.into_iter().chain(chances).chain(rates.map(|(key, value)| (key, value, 0.0, 10.0)));
+        match all.find(|&(_, value, low, high)| !(low..=high).contains(&value)) {
+            Some((key, value, low, high)) => {
+                Err(Error::usage(format!("`search.{key}` is {value}, but must lie between {low} and {high}")))
+            }
+            None => Ok(()),
+        }
+    }
+}

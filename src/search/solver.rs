@@ -1,0 +1,230 @@
+//! Moves a test's numbers along the distance to a branch, taking the distance as linear in them.
+//!
+//! Each direction is probed twice. One that still reaches the condition shows its slope, and the slopes give the jump.
+//! One that breaks an equality on the way there shows how fast it breaks it, and two such directions combine into one
+//! that keeps the equality, to be probed in the next round. So nested equalities are solved one inside the other.
+
+use std::sync::Arc;
+
+use num_integer::Integer;
+use rand::RngExt;
+use rand::seq::index;
+use serde::{Deserialize, Serialize};
+
+use super::Candidate;
+use super::operators::Mutator;
+use super::seen::Seen;
+use super::spelling::{Number, Spelling};
+use crate::coverage::{Execution, Goal, Near};
+use crate::random::Random;
+
+const MAX_VARIABLES: usize = 6;
+const MAX_DIRECTIONS: usize = 8;
+const MAX_ROUNDS: u8 = 4;
+/// The longest search for a combination of two slopes that meets the distance exactly.
+const MAX_REMAINDER_STEPS: i64 = 2000;
+
+/// A change to each of a job's variables.
+type Vector = Vec<i64>;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Job {
+    pub goal: Goal,
+    base: Arc<Candidate>,
+    distance: f64,
+    /// Indices into the base's numbers.
+    variables: Vec<usize>,
+    directions: Vec<Direction>,
+    round: u8,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Direction {
+    vector: Vector,
+    /// The probes lie at one and at two times this multiple of the vector.
+    step: i64,
+    results: [Option<Vec<Near>>; 2],
+}
+
+/// Which of a job's probes an input is.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Probe {
+    direction: usize,
+    second: bool,
+}
+
+/// The inputs that a job wants run next.
+pub(super) type Wishes = Vec<(Candidate, Option<Probe>)>;
+
+impl Job {
+    pub(super) fn new(goal: Goal, base: Arc<Candidate>, distance: f64) -> Self {
+        Self { goal, base, distance, variables: Vec::new(), directions: Vec::new(), round: 0 }
+    }
+
+    pub(super) fn is_done(&self) -> bool {
+        self.directions.is_empty()
+    }
+
+    pub(super) fn record(&mut self, probe: Probe, execution: &Execution) {
+        self.directions[probe.direction].results[usize::from(probe.second)] = Some(execution.near.clone());
+    }
+
+    /// Draws the conclusions from the last round's probes, and makes the next round's.
+    pub(super) fn advance(&mut self, mutator: &mut Mutator<'_>, seen: &Seen, random: &mut Random) -> Wishes {
+        let base = self.base.clone();
+        let Some(nodes) = base.tree.as_deref() else { return Vec::new() };
+        let all = Spelling::new(mutator.generator(), nodes).numbers();
+        let mut wishes = Vec::new();
+        let vectors = if self.round == 0 {
+            self.variables = index::sample(random, all.len(), all.len().min(MAX_VARIABLES)).into_vec();
+            let size = self.variables.len();
+            (0..size).map(|one| (0..size).map(|at| i64::from(at == one)).collect()).collect()
+        } else {
+            let numbers: Vec<_> = self.variables.iter().map(|&index| &all[index]).collect();
+            let slopes: Vec<_> = self.directions.iter().filter_map(|d| Some((&d.vector, self.slope(d)?))).collect();
+            for change in jumps(&numbers, &slopes, self.distance) {
+                wishes.extend(self.moved(mutator, &change, 1, random).map(|candidate| (candidate, None)));
+            }
+            if self.round < MAX_ROUNDS { self.combinations() } else { Vec::new() }
+        };
+        self.round += 1;
+        self.directions.clear();
+        for vector in vectors.into_iter().take(MAX_DIRECTIONS) {
+            let sign = if random.random() { 1 } else { -1 };
+            // A probe that ran before would not run again, and its result is gone.
+            let probes = [1, -1, 3, -3, 5, -5, 7, -7, 11, -11].into_iter().find_map(|step| {
+                let mut probe = |times| self.moved(mutator, &vector, times, random).filter(|c| !seen.contains(c.key()));
+                Some((sign * step, [probe(sign * step)?, probe(2 * sign * step)?]))
+            });
+            let Some((step, probes)) = probes else { continue };
+            for (candidate, second) in probes.into_iter().zip([false, true]) {
+                wishes.push((Candidate { full: true, ..candidate }, Some(Probe { direction: self.directions.len(), second })));
+            }
+            self.directions.push(Direction { vector, step, results: [None, None] });
+        }
+        wishes
+    }
+
+    /// How the distance changes for each step along a direction that reaches the condition.
+    fn slope(&self, direction: &Direction) -> Option<f64> {
+        let (first, second) = direction.distances(self.goal)?;
+        let overshot = self.distance + first == second - first;
+        let change = if overshot { first - second } else { first - self.distance };
+        (change != 0.0).then(|| change / direction.step as f64)
+    }
+
+    /// For pairs of directions that break the same equality: their sums that might keep it.
+    fn combinations(&self) -> Vec<Vector> {
+        let broken: Vec<_> = self.directions.iter().filter(|d| d.distances(self.goal).is_none()).collect();
+        let mut combined = Vec::new();
+        for (index, a) in broken.iter().enumerate() {
+            for b in &broken[index + 1..] {
+                let mut goals = a.results[0].iter().flatten().map(|near| near.goal);
+                let Some((rate_a, rate_b)) = goals.find_map(|goal| a.breaking(goal).zip(b.breaking(goal))) else { continue };
+                let common = rate_a.gcd(&rate_b);
+                for sign in [1, -1] {
+                    let sum = |(x, y): (&i64, &i64)| x.checked_mul(rate_b / common)?.checked_add(y.checked_mul(sign * rate_a / common)?);
+                    combined.extend(a.vector.iter().zip(&b.vector).map(sum).collect::<Option<Vector>>());
+                }
+            }
+        }
+        combined
+    }
+
+    fn moved(&self, mutator: &mut Mutator<'_>, vector: &[i64], times: i64, random: &mut Random) -> Option<Candidate> {
+        let mut nodes = self.base.tree.as_deref()?.to_vec();
+        for (&index, change) in self.variables.iter().zip(vector).filter(|(_, change)| **change != 0) {
+            let spelling = Spelling::new(mutator.generator(), &nodes);
+            let number = spelling.numbers().into_iter().nth(index)?;
+            let value = number.value.checked_add(change.checked_mul(times)?).filter(|&value| value >= number.low)?;
+            nodes = spelling.set(mutator.parser, &number, value)?;
+        }
+        mutator.finish(nodes, random)
+    }
+}
+
+impl Direction {
+    fn distances(&self, goal: Goal) -> Option<(f64, f64)> {
+        let distance = |result: &Option<Vec<Near>>| {
+            let near = result.as_ref()?;
+            Some(near[near.binary_search_by_key(&goal, |near| near.goal).ok()?].distance)
+        };
+        distance(&self.results[0]).zip(distance(&self.results[1]))
+    }
+
+    /// How fast each step breaks an equality that held before it, in 1024ths so that halves and quarters count.
+    fn breaking(&self, goal: Goal) -> Option<i64> {
+        let (first, _) = self.distances(goal).filter(|(first, second)| *second == 2.0 * first)?;
+        Some((first / self.step.abs() as f64 * 1024.0).round() as i64).filter(|rate| (1..1 << 50).contains(rate))
+    }
+}
+
+/// Changes that would bring the distance to 0, or as near as the numbers' bounds allow. Each direction leads once.
+fn jumps(numbers: &[&Number], slopes: &[(&Vector, f64)], distance: f64) -> Vec<Vector> {
+    let mut jumps = Vec::new();
+    for lead in 0..slopes.len() {
+        let mut path = Path { numbers, change: vec![0; numbers.len()], left: distance };
+        for &(vector, slope) in slopes[lead..].iter().chain(&slopes[..lead]) {
+            let (low, high) = path.bounds(vector);
+            path.go(vector, slope, ((-path.left / slope).round() as i64).clamp(low, high));
+        }
+        if path.left != 0.0 {
+            // Past the mark will do for an inequality.
+            let (vector, slope) = slopes[lead];
+            let mut beyond = path.clone();
+            beyond.go(vector, slope, -slope.signum() as i64);
+            jumps.push(beyond.change);
+            let others = slopes.iter().enumerate().filter(|(index, _)| *index != lead);
+            path = others.into_iter().find_map(|(_, &other)| path.exactly(slopes[lead], other)).unwrap_or(path);
+        }
+        jumps.push(path.change);
+    }
+    jumps
+}
+
+#[derive(Clone)]
+struct Path<'a> {
+    numbers: &'a [&'a Number],
+    change: Vector,
+    /// The distance that should remain after the change.
+    left: f64,
+}
+
+impl Path<'_> {
+    fn go(&mut self, vector: &[i64], slope: f64, steps: i64) {
+        for (change, part) in self.change.iter_mut().zip(vector) {
+            *change = change.saturating_add(part.saturating_mul(steps));
+        }
+        self.left += slope * steps as f64;
+    }
+
+    /// For each number: how far it can still fall, and how far it can still rise.
+    fn leeway(&self) -> impl Iterator<Item = (i128, i128)> {
+        self.numbers.iter().zip(&self.change).map(|(number, &change)| {
+            let now = i128::from(number.value) + i128::from(change);
+            (now - i128::from(number.low), i128::from(number.high) - now)
+        })
+    }
+
+    /// The fewest and the most steps along `vector` that keep every number within its bounds.
+    fn bounds(&self, vector: &[i64]) -> (i64, i64) {
+        let (mut back, mut forth) = (i128::from(i64::MAX), i128::from(i64::MAX));
+        for ((fall, rise), &part) in self.leeway().zip(vector).filter(|(_, part)| **part != 0) {
+            let (behind, ahead) = if part > 0 { (fall, rise) } else { (rise, fall) };
+            (back, forth) = (back.min(behind / i128::from(part).abs()), forth.min(ahead / i128::from(part).abs()));
+        }
+        (-back.max(0) as i64, forth.max(0) as i64)
+    }
+
+    /// A few steps along `b` after which whole steps along `a` end at exactly 0.
+    fn exactly(&self, a: (&Vector, f64), b: (&Vector, f64)) -> Option<Self> {
+        let steps = (1..=MAX_REMAINDER_STEPS.min(a.1.abs() as i64)).flat_map(|steps| [steps, -steps]);
+        steps.filter(|&steps| (self.left + b.1 * steps as f64) % a.1 == 0.0).find_map(|steps| {
+            let mut path = self.clone();
+            path.go(b.0, b.1, steps);
+            path.go(a.0, a.1, (-path.left / a.1) as i64);
+            let within = path.leeway().all(|(fall, rise)| fall >= 0 && rise >= 0);
+            within.then_some(path)
+        })
+    }
+}
