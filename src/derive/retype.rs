@@ -9,7 +9,9 @@ impl Generator {
     /// Types a subtree that is to stand under `state`. A corpus need not obey the annotations, so where no types
     /// fit, those with the fewest faults are taken. Returns whether there is no fault.
     pub(crate) fn retype(&self, nodes: &mut [Node], state: StateId) -> bool {
-        if self.states.states.len() == self.grammar.rules.len() && self.states.choices.len() == self.grammar.alts.len() {
+        if self.states.states.len() == self.grammar.rules.len()
+            && self.states.choices.len() == self.grammar.alts.len()
+        {
             return true;
         }
         // The states that each node can be asked for, and then the fewest faults below it under each.

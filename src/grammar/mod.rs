@@ -20,7 +20,7 @@ pub(crate) use charset::CharSet;
 pub(crate) use lexicon::{Cursor, Lexeme, Lexicon, Scanner, TokenId, first_char};
 pub(crate) use load::load;
 pub(crate) use model::{Alt, AltId, Grammar, Rule, RuleId, RuleKind, Symbol, Use};
-pub(crate) use source::{Diagnostic, Span};
+pub(crate) use source::{Diagnostic, Sources, Span};
 pub(crate) use states::{Choice, State, StateId, States};
 pub(crate) use syntax::{Binding, Leaf, Name, Term, TermKind};
 pub(crate) use types::{Tuple, TypeId};

@@ -74,7 +74,12 @@ impl Archive {
     }
 
     /// Appends the goals that are covered for the first time to `fresh`.
-    pub(super) fn record(&mut self, candidate: &Arc<Candidate>, execution: &Execution, fresh: &mut Vec<Goal>) -> Gain {
+    pub(super) fn record(
+        &mut self,
+        candidate: &Arc<Candidate>,
+        execution: &Execution,
+        fresh: &mut Vec<Goal>,
+    ) -> Gain {
         let faulty = execution.outcome.is_fault();
         let parent = |tries| Parent { candidate: candidate.clone(), steps: execution.steps, tries, faulty };
         let mut gain = Gain::default();
@@ -92,17 +97,27 @@ impl Archive {
             return gain;
         }
         // Of two tests that come equally near, the shorter is the likelier to be changed in the right place.
-        let handicap = if faulty { 1e6 } else if candidate.tree.is_none() { 1e3 } else { 1.0 };
+        let handicap = if faulty {
+            1e6
+        } else if candidate.tree.is_none() {
+            1e3
+        } else {
+            1.0
+        };
         let cost = (candidate.input.len() + 1) as f32 * handicap;
         for near in &execution.near {
             let goal = near.goal as usize;
             let known = self.distances[goal];
-            if near.distance > known || near.distance == known && cost >= self.costs[goal] || self.covered[goal] {
+            if near.distance > known
+                || near.distance == known && cost >= self.costs[goal]
+                || self.covered[goal]
+            {
                 continue;
             }
             // Creeping nearer, as a counter or an address does, earns no new attention.
             let leap = near.distance < known * 0.9 || near.distance < known && known < 100.0;
-            let tries = self.nearest[goal].as_ref().map_or(0, |old| if leap { old.tries / 2 } else { old.tries });
+            let tries =
+                self.nearest[goal].as_ref().map_or(0, |old| if leap { old.tries / 2 } else { old.tries });
             gain.nearer += usize::from(leap);
             (self.distances[goal], self.costs[goal]) = (near.distance, cost);
             self.nearest[goal] = Some(parent(tries));

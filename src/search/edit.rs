@@ -30,7 +30,10 @@ pub(super) fn estrange(generator: &Generator, nodes: &mut [Node]) {
     if !generator.binds() {
         return;
     }
-    for node in nodes.iter_mut().filter(|node| matches!(generator.grammar().leaf(node.alt), Some(Leaf::Identifier(_)))) {
+    for node in nodes
+        .iter_mut()
+        .filter(|node| matches!(generator.grammar().leaf(node.alt), Some(Leaf::Identifier(_))))
+    {
         let name = Identifier::from_value(node.value);
         if name.origin == Origin::Declared && name.number != 0 {
             node.value = Identifier { number: name.number | FOREIGN, ..name }.value();

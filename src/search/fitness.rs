@@ -26,7 +26,13 @@ pub(crate) struct Fitness<'a> {
 impl<'a> Fitness<'a> {
     /// As published: every goal counts, and a distance only once its condition ran twice.
     pub(crate) fn whole(goals: usize) -> Self {
-        Self { dropped: &[], open: goals, least_runs: 2, best: vec![(f64::INFINITY, 0); goals], touched: Vec::new() }
+        Self {
+            dropped: &[],
+            open: goals,
+            least_runs: 2,
+            best: vec![(f64::INFINITY, 0); goals],
+            touched: Vec::new(),
+        }
     }
 
     /// Counts only the goals that the archive has not `covered`.
@@ -39,7 +45,9 @@ impl<'a> Fitness<'a> {
     pub(crate) fn of<'t>(&mut self, tests: impl IntoIterator<Item = &'t Trace>) -> f64 {
         for test in tests {
             let covered = test.covered.iter().map(|&goal| (goal, 0.0, 2));
-            for (goal, distance, runs) in covered.chain(test.near.iter().map(|n| (n.goal, n.distance, 1 + u8::from(n.twice)))) {
+            for (goal, distance, runs) in
+                covered.chain(test.near.iter().map(|n| (n.goal, n.distance, 1 + u8::from(n.twice))))
+            {
                 let best = &mut self.best[goal as usize];
                 if best.1 == 0 {
                     self.touched.push(goal);

@@ -53,7 +53,8 @@ pub(super) type Pick = (Arc<Candidate>, Option<f64>);
 
 impl Focus {
     pub(super) fn weights(&self, rates: &Rates) -> Vec<f64> {
-        let (tries, gains) = self.payoffs.iter().fold((1.0, 1e-9), |sum, payoff| (sum.0 + payoff.0, sum.1 + payoff.1));
+        let (tries, gains) =
+            self.payoffs.iter().fold((1.0, 1e-9), |sum, payoff| (sum.0 + payoff.0, sum.1 + payoff.1));
         let weight = |(operator, (own_tries, own_gains)): (Operator, (f64, f64))| {
             // Three successes' worth of the average keep a lucky hit from taking over.
             let advantage = (own_gains + 3.0) / (own_tries * gains / tries + 3.0);
@@ -74,20 +75,33 @@ impl Focus {
 
     pub(super) fn reward(&mut self, operator: usize, gain: Gain) {
         let payoff = &mut self.payoffs[operator];
-        *payoff = (payoff.0 + 1.0, payoff.1 + if gain.covered > 0 { 1.0 } else { 0.1 * gain.nearer.min(1) as f64 });
+        *payoff =
+            (payoff.0 + 1.0, payoff.1 + if gain.covered > 0 { 1.0 } else { 0.1 * gain.nearer.min(1) as f64 });
     }
 
     /// Takes note of an execution whose near branches are all open.
-    pub(super) fn observe(&mut self, candidate: &Arc<Candidate>, execution: &Execution, archive: &Archive, generation: u64) {
+    pub(super) fn observe(
+        &mut self,
+        candidate: &Arc<Candidate>,
+        execution: &Execution,
+        archive: &Archive,
+        generation: u64,
+    ) {
         self.mean_near += (execution.near.len() as f64 - self.mean_near) / 64.0;
         self.mean_steps += (execution.steps as f64 - self.mean_steps) / 1024.0;
         for operands in &execution.operands {
             let Some((_, distance)) = archive.nearest(operands.goal) else { continue };
             let attempts = self.attempts.entry(operands.goal).or_default();
-            if !is_due(attempts.hints, attempts.hinted_at, distance, generation) || self.hints.contains_key(&operands.goal) {
+            if !is_due(attempts.hints, attempts.hinted_at, distance, generation)
+                || self.hints.contains_key(&operands.goal)
+            {
                 continue;
             }
-            let hint = Hint { candidate: candidate.clone(), left: operands.left.clone(), right: operands.right.clone() };
+            let hint = Hint {
+                candidate: candidate.clone(),
+                left: operands.left.clone(),
+                right: operands.right.clone(),
+            };
             let swaps = hint.swaps();
             for (_, wanted) in swaps.iter().filter(|(found, wanted)| found.len() > 1 && !is_number(wanted)) {
                 self.words.add(wanted);
@@ -108,7 +122,13 @@ impl Focus {
     }
 
     /// Ends the jobs that are done, and starts others until there are `count`.
-    pub(super) fn renew_jobs(&mut self, count: usize, archive: &Archive, generation: u64, random: &mut Random) {
+    pub(super) fn renew_jobs(
+        &mut self,
+        count: usize,
+        archive: &Archive,
+        generation: u64,
+        random: &mut Random,
+    ) {
         self.jobs.retain(|job| !job.is_done() && !archive.is_covered(job.goal));
         let mut due = Vec::new();
         for goal in 0..archive.nearest.len() as Goal {
@@ -136,21 +156,39 @@ impl Focus {
 
     /// Draws parents. The less a test has been tried and the less it costs, the likelier it is, so that branches
     /// that never move are given up by degrees.
-    pub(super) fn pick(&self, count: usize, archive: &mut Archive, rates: &Rates, random: &mut Random) -> Vec<Pick> {
+    pub(super) fn pick(
+        &self,
+        count: usize,
+        archive: &mut Archive,
+        rates: &Rates,
+        random: &mut Random,
+    ) -> Vec<Pick> {
         let weight = |parent: &Parent| {
             let slowness = (parent.steps as f64 / self.mean_steps.max(1.0)).max(1.0);
-            let fitness = if parent.faulty { 0.02 } else if parent.candidate.tree.is_none() { 0.1 } else { 1.0 };
+            let fitness = if parent.faulty {
+                0.02
+            } else if parent.candidate.tree.is_none() {
+                0.1
+            } else {
+                1.0
+            };
             fitness / slowness / (4.0 + f64::from(parent.tries)).powi(2)
         };
-        let nearest = archive.nearest.iter().map(|parent| parent.as_ref().map_or(0.0, weight) * rates.nearest);
-        let Ok(weights) = WeightedAliasIndex::new(nearest.chain(archive.kept.iter().map(weight)).collect()) else {
+        let nearest =
+            archive.nearest.iter().map(|parent| parent.as_ref().map_or(0.0, weight) * rates.nearest);
+        let Ok(weights) = WeightedAliasIndex::new(nearest.chain(archive.kept.iter().map(weight)).collect())
+        else {
             return Vec::new();
         };
         let goals = archive.nearest.len();
         let pick = |_| {
             let index = weights.sample(random);
             let distance = archive.nearest(index as Goal).map(|(_, distance)| distance);
-            let parent = if index < goals { archive.nearest[index].as_mut()? } else { &mut archive.kept[index - goals] };
+            let parent = if index < goals {
+                archive.nearest[index].as_mut()?
+            } else {
+                &mut archive.kept[index - goals]
+            };
             parent.tries = parent.tries.saturating_add(1);
             Some((parent.candidate.clone(), distance))
         };

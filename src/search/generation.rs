@@ -45,7 +45,8 @@ impl Search {
     /// Fills the queue, which may stay empty if nothing new comes up.
     pub(super) fn next_generation(&mut self) {
         self.state.generation += 1;
-        let size = (self.state.executions / EXECUTIONS_PER_OFFSPRING).clamp(*GENERATION_SIZES.start(), *GENERATION_SIZES.end());
+        let size = (self.state.executions / EXECUTIONS_PER_OFFSPRING)
+            .clamp(*GENERATION_SIZES.start(), *GENERATION_SIZES.end());
         match self.settings.algorithm {
             Algorithm::Rnd => self.add_fresh(size as usize),
             Algorithm::GpPaper => self.evolve_suites(),
@@ -74,14 +75,26 @@ impl Search {
         let stream = |slot: usize| random::stream(seed, [0, Work::Fresh as u64, first + slot as u64]);
         if generator.strategy() == Strategy::Gena {
             let (mut deriver, history) = (generator.deriver(), &mut self.state.history);
-            return (0..count).map(|slot| deriver.sentence(Some(history), &mut stream(slot)).map(Candidate::from)).collect();
+            return (0..count)
+                .map(|slot| deriver.sentence(Some(history), &mut stream(slot)).map(Candidate::from))
+                .collect();
         }
         let slots = (0..count).into_par_iter().with_min_len(MIN_PIECE);
-        slots.map_init(|| generator.deriver(), |deriver, slot| deriver.sentence(None, &mut stream(slot)).map(Candidate::from)).collect()
+        slots
+            .map_init(
+                || generator.deriver(),
+                |deriver, slot| deriver.sentence(None, &mut stream(slot)).map(Candidate::from),
+            )
+            .collect()
     }
 
     /// Does `task` for each item, in parallel.
-    fn each<I: Send, T: Send>(&self, work: Work, items: Vec<I>, task: impl Fn(&mut Mutator<'_>, I, &mut Random) -> T + Sync) -> Vec<T> {
+    fn each<I: Send, T: Send>(
+        &self,
+        work: Work,
+        items: Vec<I>,
+        task: impl Fn(&mut Mutator<'_>, I, &mut Random) -> T + Sync,
+    ) -> Vec<T> {
         let weights = self.state.focus.weights(&self.settings.rates);
         let mutator = || Mutator {
             deriver: Published(self.generator.deriver()),
@@ -91,11 +104,14 @@ impl Search {
             weights: &weights,
         };
         let items = items.into_par_iter().enumerate().with_min_len(MIN_PIECE);
-        items.map_init(mutator, |mutator, (slot, item)| task(mutator, item, &mut self.stream(work, slot))).collect()
+        items
+            .map_init(mutator, |mutator, (slot, item)| task(mutator, item, &mut self.stream(work, slot)))
+            .collect()
     }
 
     fn evolve_suites(&mut self) {
-        let bred = if self.state.population.suites.is_empty() { self.first_suites() } else { self.next_suites() };
+        let bred =
+            if self.state.population.suites.is_empty() { self.first_suites() } else { self.next_suites() };
         let wanted = bred.iter().flatten().filter(|member| matches!(member, Member::Fresh)).count();
         let mut fresh = self.fresh(wanted).into_iter();
         let mut queued = rustc_hash::FxHashSet::default();
@@ -111,7 +127,8 @@ impl Search {
             }
             if queued.contains(&key) || self.state.population.knows(key) { Some(key) } else { parent }
         };
-        let suites = bred.into_iter().map(|suite| suite.into_iter().filter_map(&mut admit).collect()).collect();
+        let suites =
+            bred.into_iter().map(|suite| suite.into_iter().filter_map(&mut admit).collect()).collect();
         self.state.population.suites = suites;
     }
 
@@ -130,13 +147,24 @@ impl Search {
     fn next_suites(&mut self) -> Vec<Vec<Member>> {
         let covered = self.state.archive.covered();
         let as_published = self.settings.algorithm == Algorithm::GpPaper;
-        self.state.population.rank(if as_published { Fitness::whole(covered.len()) } else { Fitness::open(covered) });
-        let (settings, population) = (&self.settings, &self.state.population);
-        let pairs = self.each(Work::Suites, vec![(); settings.population.div_ceil(2)], |mutator, (), random| match as_published {
-            true => population.breed(settings, &mut mutator.deriver, random),
-            false => population.breed(settings, mutator, random),
+        self.state.population.rank(if as_published {
+            Fitness::whole(covered.len())
+        } else {
+            Fitness::open(covered)
         });
-        let elite = population.suites.iter().take(settings.elite).map(|suite| suite.iter().copied().map(Member::Old).collect());
+        let (settings, population) = (&self.settings, &self.state.population);
+        let pairs =
+            self.each(Work::Suites, vec![(); settings.population.div_ceil(2)], |mutator, (), random| {
+                match as_published {
+                    true => population.breed(settings, &mut mutator.deriver, random),
+                    false => population.breed(settings, mutator, random),
+                }
+            });
+        let elite = population
+            .suites
+            .iter()
+            .take(settings.elite)
+            .map(|suite| suite.iter().copied().map(Member::Old).collect());
         elite.chain(pairs.into_iter().flatten()).take(settings.population).collect()
     }
 
@@ -149,10 +177,11 @@ impl Search {
         let state = &mut self.state;
         let picks = state.focus.pick(size, &mut state.archive, &self.settings.rates, &mut random);
         let share = if self.settings.rates.operand > 0.0 { state.focus.operand_share() } else { 0.0 };
-        let offspring = self.each(Work::Offspring, picks.iter().collect(), |mutator, (parent, distance), random| {
-            let (candidate, operator) = mutator.offspring(parent.tree.as_deref()?, *distance, random)?;
-            Some((Candidate { operands: random.random_bool(share), ..candidate }, operator))
-        });
+        let offspring =
+            self.each(Work::Offspring, picks.iter().collect(), |mutator, (parent, distance), random| {
+                let (candidate, operator) = mutator.offspring(parent.tree.as_deref()?, *distance, random)?;
+                Some((Candidate { operands: random.random_bool(share), ..candidate }, operator))
+            });
         for (candidate, operator) in offspring.into_iter().flatten() {
             self.enqueue(candidate, Purpose::Offspring(operator as usize));
         }
@@ -164,7 +193,8 @@ impl Search {
         let count = (size as f64 * self.settings.rates.operand / 16.0).ceil() as usize;
         let hints = self.state.focus.take_hints(count, &self.state.archive);
         let outside = self.outside_share() > 0.0;
-        let offspring = self.each(Work::Hints, hints, |mutator, hint, random| hint.offspring(mutator, outside, random));
+        let offspring =
+            self.each(Work::Hints, hints, |mutator, hint, random| hint.offspring(mutator, outside, random));
         for candidate in offspring.into_iter().flatten() {
             self.enqueue(Candidate { operands: true, ..candidate }, Purpose::Other);
         }
@@ -175,7 +205,9 @@ impl Search {
         let count = (rate * (2.0 + size as f64 / 256.0)).ceil() as usize;
         state.focus.renew_jobs(count, &state.archive, state.generation, random);
         let mut jobs = std::mem::take(&mut state.focus.jobs);
-        let wishes = self.each(Work::Jobs, jobs.iter_mut().collect(), |mutator, job, random| job.advance(mutator, &self.state.seen, random));
+        let wishes = self.each(Work::Jobs, jobs.iter_mut().collect(), |mutator, job, random| {
+            job.advance(mutator, &self.state.seen, random)
+        });
         self.state.focus.jobs = jobs;
         for (job, wishes) in wishes.into_iter().enumerate() {
             for (candidate, probe) in wishes {
@@ -202,7 +234,8 @@ impl Search {
 
     fn outside_share(&self) -> f64 {
         let has_semantics = || self.generator.grammar().alts.iter().any(|alt| alt.term.is_some());
-        let share = self.settings.outside.unwrap_or_else(|| if has_semantics() { 0.0 } else { DEFAULT_OUTSIDE });
+        let share =
+            self.settings.outside.unwrap_or_else(|| if has_semantics() { 0.0 } else { DEFAULT_OUTSIDE });
         if self.state.executions < OUTSIDE_AFTER { 0.0 } else { share }
     }
 }

@@ -89,6 +89,8 @@ pub(crate) struct State {
     executions: u64,
     /// How many sentences have been derived from scratch.
     derived: u64,
+    /// How many inputs have been made, repeats included.
+    generated: u64,
     /// This generation's inputs, why each is run, and how many have their results.
     queue: Vec<Arc<Candidate>>,
     purposes: Vec<Purpose>,
@@ -137,6 +139,7 @@ impl Search {
             generation: 0,
             executions: 0,
             derived: 0,
+            generated: 0,
             queue: Vec::new(),
             purposes: Vec::new(),
             done: 0,
@@ -156,7 +159,12 @@ impl Search {
     }
 
     /// The arguments must be those that the search which left `state` was made with.
-    pub(crate) fn resume(settings: Settings, generator: Arc<Generator>, parser: Arc<Parser>, mut state: State) -> Self {
+    pub(crate) fn resume(
+        settings: Settings,
+        generator: Arc<Generator>,
+        parser: Arc<Parser>,
+        mut state: State,
+    ) -> Self {
         state.archive.share();
         let mut donors = Donors::default();
         for tree in state.corpus.iter().chain(state.archive.tests()).filter_map(|test| test.tree.as_ref()) {
@@ -199,7 +207,9 @@ impl Search {
             }
             match purpose {
                 Purpose::Member if algorithm != Algorithm::Rnd => {
-                    state.population.store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
+                    state
+                        .population
+                        .store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
                 }
                 Purpose::Offspring(operator) => state.focus.reward(operator, gain),
                 _ => {}
@@ -226,6 +236,12 @@ impl Search {
         &self.state.used
     }
 
+    /// The share of the inputs made that were new.
+    pub(crate) fn unique_share(&self) -> f64 {
+        let new = self.state.executions + (self.state.queue.len() - self.state.done) as u64;
+        new as f64 / self.state.generated.max(1) as f64
+    }
+
     pub(crate) fn state(&self) -> &State {
         &self.state
     }
@@ -250,6 +266,7 @@ impl Search {
 
     /// Returns whether the input is new.
     fn enqueue(&mut self, candidate: Candidate, purpose: Purpose) -> bool {
+        self.state.generated += 1;
         let new = self.state.seen.insert(candidate.key());
         if new {
             self.state.queue.push(Arc::new(candidate));

@@ -32,8 +32,13 @@ impl Hint {
             if let Some((found, wanted)) = character(found).zip(character(wanted)) {
                 swaps.push((found, wanted));
             }
-            if let Some((found, wanted)) = integer(found).zip(integer(wanted)).filter(|(a, b)| *a < 0 && *b < 0) {
-                swaps.push((found.unsigned_abs().to_string().into(), wanted.unsigned_abs().to_string().into()));
+            if let Some((found, wanted)) =
+                integer(found).zip(integer(wanted)).filter(|(a, b)| *a < 0 && *b < 0)
+            {
+                swaps.push((
+                    found.unsigned_abs().to_string().into(),
+                    wanted.unsigned_abs().to_string().into(),
+                ));
             }
         }
         swaps.retain(|(found, _)| places(&self.candidate.input, found).next().is_some());
@@ -41,25 +46,38 @@ impl Hint {
     }
 
     /// With `outside`, a swap that the grammar cannot spell gives an input with no tree.
-    pub(super) fn offspring(&self, mutator: &mut Mutator<'_>, outside: bool, random: &mut Random) -> Vec<Candidate> {
+    pub(super) fn offspring(
+        &self,
+        mutator: &mut Mutator<'_>,
+        outside: bool,
+        random: &mut Random,
+    ) -> Vec<Candidate> {
         let spelling = self.candidate.tree.as_deref().map(|nodes| Spelling::new(mutator.generator(), nodes));
         let mut offspring = Vec::new();
         for (found, wanted) in self.swaps() {
             // An inequality wants a neighbour of its bound, and so does `!=`.
-            let neighbours = integer(&wanted).filter(|_| found.iter().all(u8::is_ascii_digit)).map(|n| [n - 1, n + 1].map(|n| n.to_string().into_bytes()));
+            let neighbours = integer(&wanted)
+                .filter(|_| found.iter().all(u8::is_ascii_digit))
+                .map(|n| [n - 1, n + 1].map(|n| n.to_string().into_bytes()));
             let before = offspring.len();
-            let mut ranges: Vec<_> = spelling.iter().flat_map(|spelling| places(&spelling.text, &found)).collect();
+            let mut ranges: Vec<_> =
+                spelling.iter().flat_map(|spelling| places(&spelling.text, &found)).collect();
             ranges.shuffle(random);
             for range in ranges.into_iter().take(MAX_PLACES) {
-                for new in [&wanted].into_iter().chain(neighbours.iter().flatten()).filter(|&new| *new != found) {
-                    let nodes = spelling.as_ref().and_then(|spelling| spelling.rewrite(mutator.parser, range.clone(), new));
+                for new in
+                    [&wanted].into_iter().chain(neighbours.iter().flatten()).filter(|&new| *new != found)
+                {
+                    let nodes = spelling
+                        .as_ref()
+                        .and_then(|spelling| spelling.rewrite(mutator.parser, range.clone(), new));
                     offspring.extend(nodes.and_then(|nodes| mutator.finish(nodes, random)));
                 }
             }
             if outside && offspring.len() == before && random.random() {
                 let input = &self.candidate.input;
                 let ranges: Vec<_> = places(input, &found).collect();
-                let swapped = |range: &Range<usize>| [&input[..range.start], &wanted, &input[range.end..]].concat();
+                let swapped =
+                    |range: &Range<usize>| [&input[..range.start], &wanted, &input[range.end..]].concat();
                 offspring.extend(ranges.choose(random).map(swapped).map(|input| Candidate::new(input, None)));
             }
         }
@@ -72,7 +90,9 @@ fn places<'a>(text: &'a [u8], piece: &'a [u8]) -> impl Iterator<Item = Range<usi
     let is_digit = |at: Option<usize>| at.and_then(|at| text.get(at)).is_some_and(u8::is_ascii_digit);
     let starts = text.windows(piece.len().max(1)).enumerate().filter(move |(_, window)| *window == piece);
     starts.map(|(at, _)| at..at + piece.len()).filter(move |range| {
-        piece.len() == 1 || !piece.iter().all(u8::is_ascii_digit) || !is_digit(range.start.checked_sub(1)) && !is_digit(Some(range.end))
+        piece.len() == 1
+            || !piece.iter().all(u8::is_ascii_digit)
+            || !is_digit(range.start.checked_sub(1)) && !is_digit(Some(range.end))
     })
 }
 

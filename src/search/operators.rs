@@ -89,7 +89,12 @@ impl<'a> Mutator<'a> {
 
     /// Applies an operator, now and then several, and says which came first. `distance` is how far the test is
     /// from the branch that it is bred for.
-    pub(super) fn offspring(&mut self, nodes: &[Node], distance: Option<f64>, random: &mut Random) -> Option<(Candidate, Operator)> {
+    pub(super) fn offspring(
+        &mut self,
+        nodes: &[Node],
+        distance: Option<f64>,
+        random: &mut Random,
+    ) -> Option<(Candidate, Operator)> {
         let (mut result, first) = self.any(nodes, distance, random)?;
         while random.random_ratio(1, 3) {
             result = self.any(&result, None, random).map_or(result, |(changed, _)| changed);
@@ -97,14 +102,25 @@ impl<'a> Mutator<'a> {
         Some((self.finish(result, random)?, first))
     }
 
-    fn any(&mut self, nodes: &[Node], distance: Option<f64>, random: &mut Random) -> Option<(Vec<Node>, Operator)> {
+    fn any(
+        &mut self,
+        nodes: &[Node],
+        distance: Option<f64>,
+        random: &mut Random,
+    ) -> Option<(Vec<Node>, Operator)> {
         (0..4).find_map(|_| {
             let operator = Operator::ALL[weighted(self.weights.iter().copied(), random)?];
             Some((self.apply(operator, nodes, distance, random)?, operator))
         })
     }
 
-    pub(super) fn apply(&mut self, operator: Operator, nodes: &[Node], distance: Option<f64>, random: &mut Random) -> Option<Vec<Node>> {
+    pub(super) fn apply(
+        &mut self,
+        operator: Operator,
+        nodes: &[Node],
+        distance: Option<f64>,
+        random: &mut Random,
+    ) -> Option<Vec<Node>> {
         match operator {
             Operator::Value => self.change_value(nodes, distance, random),
             Operator::Constant => self.spell_constant(nodes, random),
@@ -200,14 +216,21 @@ impl<'a> Mutator<'a> {
     fn kin(&self, nodes: &[Node], at: usize, random: &mut Random) -> Option<usize> {
         let (generator, state) = (self.generator(), self.generator().state_of(&nodes[at]));
         let alts = &generator.grammar().rule_of(nodes[at].alt).alts;
-        let fits = |&inner: &usize| alts.contains(&nodes[inner].alt) && generator.state_of(&nodes[inner]) == state;
+        let fits =
+            |&inner: &usize| alts.contains(&nodes[inner].alt) && generator.state_of(&nodes[inner]) == state;
         let reach = log_uniform(1, 15, random) as usize;
         tree::extent(nodes, at).skip(1).filter(fits).take(reach).choose(random)
     }
 
-    fn change_value(&mut self, nodes: &[Node], distance: Option<f64>, random: &mut Random) -> Option<Vec<Node>> {
+    fn change_value(
+        &mut self,
+        nodes: &[Node],
+        distance: Option<f64>,
+        random: &mut Random,
+    ) -> Option<Vec<Node>> {
         let generator = self.generator();
-        let leaves: Vec<_> = (0..nodes.len()).filter_map(|at| Some((at, generator.grammar().leaf(nodes[at].alt)?))).collect();
+        let leaves: Vec<_> =
+            (0..nodes.len()).filter_map(|at| Some((at, generator.grammar().leaf(nodes[at].alt)?))).collect();
         (0..TRIES).find_map(|_| {
             let &(at, leaf) = leaves.choose(random)?;
             if let Leaf::Identifier(_) = leaf {
@@ -217,7 +240,9 @@ impl<'a> Mutator<'a> {
             let value = match (random.random_range(0..4), distance) {
                 (0, Some(distance)) if distance >= 1.0 => old.saturating_add(sign * distance as i64),
                 // A distance below 1 is the normalised gap between two characters.
-                (0, Some(distance)) => old.saturating_add(sign * (distance / (1.0 - distance)).round() as i64),
+                (0, Some(distance)) => {
+                    old.saturating_add(sign * (distance / (1.0 - distance)).round() as i64)
+                }
                 (0 | 1, _) => old.saturating_add(sign * log_uniform(1, 16, random) as i64),
                 _ => values::draw(leaf, random)?,
             };
@@ -230,7 +255,12 @@ impl<'a> Mutator<'a> {
         let has_text = |&at: &usize| match grammar.rule_of(nodes[at].alt) {
             rule if rule.kind == RuleKind::Token => nodes[at].len > 1,
             rule if matches!(rule.kind, RuleKind::Leaf(Leaf::Number { .. })) => true,
-            rule => grammar.lexicon.is_none() && nodes[at].len > 1 && grammar.rule_of(nodes[at + 1].alt).kind != RuleKind::Named && rule.is_named(),
+            rule => {
+                grammar.lexicon.is_none()
+                    && nodes[at].len > 1
+                    && grammar.rule_of(nodes[at + 1].alt).kind != RuleKind::Named
+                    && rule.is_named()
+            }
         };
         let places: Vec<_> = (0..nodes.len()).filter(has_text).collect();
         (0..3).find_map(|_| {
@@ -239,7 +269,9 @@ impl<'a> Mutator<'a> {
             let word = self.words.draw_kind(is_number(&old), random)?;
             // The old text's first and last character are its quotes, if it has any.
             let text = match old.as_slice() {
-                [first, .., last] if first.is_ascii_punctuation() && last.is_ascii_punctuation() => [&[*first], word, &[*last]].concat(),
+                [first, .., last] if first.is_ascii_punctuation() && last.is_ascii_punctuation() => {
+                    [&[*first], word, &[*last]].concat()
+                }
                 _ => word.to_vec(),
             };
             respell(generator, self.parser, nodes, at, &text)

@@ -26,7 +26,13 @@ pub(super) fn damage(text: &[u8], other: &[u8], words: &Words, random: &mut Rand
         6 => (place, other[piece(other, random)].to_vec()),
         7 => (before, [words.draw(random).unwrap_or(here), b" "].concat()),
         8 => (place, words.draw(random).unwrap_or_default().to_vec()),
-        _ => (before, here.repeat((log_uniform(1, 512, random) as usize).min(MAX_GROWTH.saturating_sub(text.len()) / here.len().max(1)))),
+        _ => (
+            before,
+            here.repeat(
+                (log_uniform(1, 512, random) as usize)
+                    .min(MAX_GROWTH.saturating_sub(text.len()) / here.len().max(1)),
+            ),
+        ),
     };
     [&text[..range.start], &new, &text[range.end..]].concat()
 }
@@ -41,14 +47,18 @@ fn piece(text: &[u8], random: &mut Random) -> Range<usize> {
     if !in_word(&text[at]) {
         return at..at + 1;
     }
-    at - text[..at].iter().rev().take_while(|byte| in_word(byte)).count()..at + text[at..].iter().take_while(|byte| in_word(byte)).count()
+    at - text[..at].iter().rev().take_while(|byte| in_word(byte)).count()
+        ..at + text[at..].iter().take_while(|byte| in_word(byte)).count()
 }
 
 fn character(text: &[u8], random: &mut Random) -> Vec<u8> {
     match random.random_range(0..8) {
         0 => vec![*b"\0\n\r\t\x0b\x0c\x1b\x7f".choose(random).unwrap_or(&0)],
         1 if std::str::from_utf8(text).is_err() => vec![random.random()],
-        1 => char::from_u32(log_uniform(0x80, 0x10_FFFF, random) as u32).unwrap_or('é').to_string().into_bytes(),
+        1 => char::from_u32(log_uniform(0x80, 0x10_FFFF, random) as u32)
+            .unwrap_or('é')
+            .to_string()
+            .into_bytes(),
         _ => vec![random.random_range(b' '..=b'~')],
     }
 }

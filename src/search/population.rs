@@ -51,7 +51,8 @@ impl Population {
 
     pub(super) fn store(&mut self, candidate: Arc<Candidate>, trace: Trace) {
         let nodes = candidate.tree.as_deref().map_or(0, size_of_val);
-        self.spare_bytes += 128 + candidate.input.len() + nodes + size_of_val(&*trace.covered) + size_of_val(&*trace.near);
+        self.spare_bytes +=
+            128 + candidate.input.len() + nodes + size_of_val(&*trace.covered) + size_of_val(&*trace.near);
         self.tests.insert(candidate.key(), Test { candidate, trace });
     }
 
@@ -73,13 +74,28 @@ impl Population {
     }
 
     /// Selects two parents, crosses them and mutates each child.
-    pub(super) fn breed(&self, settings: &Settings, operators: &mut impl TreeOperators, random: &mut Random) -> [Vec<Member>; 2] {
+    pub(super) fn breed(
+        &self,
+        settings: &Settings,
+        operators: &mut impl TreeOperators,
+        random: &mut Random,
+    ) -> [Vec<Member>; 2] {
         let [a, b] = [(); 2].map(|()| &self.suites[select(self.suites.len(), settings.rank_bias, random)]);
-        let children = if random.random_bool(settings.crossover) { cross(a, b, random.random()) } else { [a.clone(), b.clone()] };
+        let children = if random.random_bool(settings.crossover) {
+            cross(a, b, random.random())
+        } else {
+            [a.clone(), b.clone()]
+        };
         children.map(|suite| self.mutate(suite, settings, operators, random))
     }
 
-    fn mutate(&self, mut suite: Vec<Key>, settings: &Settings, operators: &mut impl TreeOperators, random: &mut Random) -> Vec<Member> {
+    fn mutate(
+        &self,
+        mut suite: Vec<Key>,
+        settings: &Settings,
+        operators: &mut impl TreeOperators,
+        random: &mut Random,
+    ) -> Vec<Member> {
         suite.truncate(settings.max_tests);
         if suite.len() > 1 && random.random_bool(settings.deletion) {
             let reach = |&at: &usize| {
@@ -104,7 +120,9 @@ impl Population {
                 offspring[at] = child.or(offspring[at].take());
             }
         }
-        let member = |(new, key): (Option<_>, &Key)| new.map_or(Member::Old(*key), |new| Member::Changed(new, Some(*key)));
+        let member = |(new, key): (Option<_>, &Key)| {
+            new.map_or(Member::Old(*key), |new| Member::Changed(new, Some(*key)))
+        };
         let mut members: Vec<_> = offspring.into_iter().zip(&suite).map(member).collect();
         let mut odds = settings.insertion;
         while members.is_empty() || members.len() < settings.max_tests && random.random_bool(odds) {
@@ -124,7 +142,8 @@ fn select(size: usize, bias: f64, random: &mut Random) -> usize {
 
 /// Cuts both suites at the same relative `point`, and swaps their tails.
 fn cross(a: &[Key], b: &[Key], point: f64) -> [Vec<Key>; 2] {
-    let [(a_head, a_tail), (b_head, b_tail)] = [a, b].map(|suite| suite.split_at((point * suite.len() as f64).round() as usize));
+    let [(a_head, a_tail), (b_head, b_tail)] =
+        [a, b].map(|suite| suite.split_at((point * suite.len() as f64).round() as usize));
     [[a_head, b_tail].concat(), [b_head, a_tail].concat()]
 }
 
@@ -134,7 +153,10 @@ mod tests {
 
     #[test]
     fn suites_cross_at_one_relative_point() {
-        assert_eq!(cross(&[1, 2, 3, 4], &[5, 6, 7, 8, 9, 10, 11, 12], 0.25), [vec![1, 7, 8, 9, 10, 11, 12], vec![5, 6, 2, 3, 4]]);
+        assert_eq!(
+            cross(&[1, 2, 3, 4], &[5, 6, 7, 8, 9, 10, 11, 12], 0.25),
+            [vec![1, 7, 8, 9, 10, 11, 12], vec![5, 6, 2, 3, 4]]
+        );
     }
 
     #[test]

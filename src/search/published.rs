@@ -23,8 +23,13 @@ impl TreeOperators for Published<'_> {
 
     fn cross(&mut self, a: &Candidate, b: &Candidate, random: &mut Random) -> [Option<Candidate>; 2] {
         let (Some(a), Some(b)) = (a.tree.as_deref(), b.tree.as_deref()) else { return [None, None] };
-        let Some((in_a, in_b)) = crossing_points(self.0.generator(), a, b, random) else { return [None, None] };
-        [self.replace(a, in_a, tree::subtree(b, in_b), random), self.replace(b, in_b, tree::subtree(a, in_a), random)]
+        let Some((in_a, in_b)) = crossing_points(self.0.generator(), a, b, random) else {
+            return [None, None];
+        };
+        [
+            self.replace(a, in_a, tree::subtree(b, in_b), random),
+            self.replace(b, in_b, tree::subtree(a, in_a), random),
+        ]
     }
 }
 
@@ -35,7 +40,12 @@ impl Published<'_> {
 }
 
 /// Two nodes of the same rule and the same types.
-fn crossing_points(generator: &Generator, a: &[Node], b: &[Node], random: &mut Random) -> Option<(usize, usize)> {
+fn crossing_points(
+    generator: &Generator,
+    a: &[Node],
+    b: &[Node],
+    random: &mut Random,
+) -> Option<(usize, usize)> {
     let (mut in_a, mut in_b) = (replaceable(generator, a), replaceable(generator, b));
     let offered: FxHashSet<_> = in_b.iter().map(|&at| generator.state_of(&b[at])).collect();
     in_a.retain(|&at| offered.contains(&generator.state_of(&a[at])));
@@ -47,7 +57,11 @@ fn crossing_points(generator: &Generator, a: &[Node], b: &[Node], random: &mut R
 /// The nodes whose subtrees hold no declaration.
 fn replaceable(generator: &Generator, nodes: &[Node]) -> Vec<usize> {
     let declares = |node: &Node| {
-        generator.binds() && matches!(generator.grammar().leaf(node.alt), Some(Leaf::Identifier(Binding::New | Binding::Let)))
+        generator.binds()
+            && matches!(
+                generator.grammar().leaf(node.alt),
+                Some(Leaf::Identifier(Binding::New | Binding::Let))
+            )
     };
     let mut next_declaration = nodes.len();
     let free = |&at: &usize| {

@@ -90,7 +90,8 @@ impl Default for Rates {
 
 impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
-        let Rates { regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest } = self.rates;
+        let Rates { regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest } =
+            self.rates;
         let chances = [
             ("crossover", self.crossover),
             ("tree_crossover", self.tree_crossover),
@@ -118,7 +119,8 @@ impl Settings {
             ("initial_tests", self.initial_tests as f64, 1.0, MAX_TESTS as f64),
         ];
         let chances = chances.map(|(key, value)| (key, value, 0.0, 1.0));
-        let mut all = others.into_iter().chain(chances).chain(rates.map(|(key, value)| (key, value, 0.0, 10.0)));
+        let mut all =
+            others.into_iter().chain(chances).chain(rates.map(|(key, value)| (key, value, 0.0, 10.0)));
         match all.find(|&(_, value, low, high)| !(low..=high).contains(&value)) {
             Some((key, value, low, high)) => {
                 Err(Error::usage(format!("`search.{key}` is {value}, but must lie between {low} and {high}")))

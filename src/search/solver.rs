@@ -81,7 +81,8 @@ impl Job {
             (0..size).map(|one| (0..size).map(|at| i64::from(at == one)).collect()).collect()
         } else {
             let numbers: Vec<_> = self.variables.iter().map(|&index| &all[index]).collect();
-            let slopes: Vec<_> = self.directions.iter().filter_map(|d| Some((&d.vector, self.slope(d)?))).collect();
+            let slopes: Vec<_> =
+                self.directions.iter().filter_map(|d| Some((&d.vector, self.slope(d)?))).collect();
             for change in jumps(&numbers, &slopes, self.distance) {
                 wishes.extend(self.moved(mutator, &change, 1, random).map(|candidate| (candidate, None)));
             }
@@ -93,12 +94,16 @@ impl Job {
             let sign = if random.random() { 1 } else { -1 };
             // A probe that ran before would not run again, and its result is gone.
             let probes = [1, -1, 3, -3, 5, -5, 7, -7, 11, -11].into_iter().find_map(|step| {
-                let mut probe = |times| self.moved(mutator, &vector, times, random).filter(|c| !seen.contains(c.key()));
+                let mut probe =
+                    |times| self.moved(mutator, &vector, times, random).filter(|c| !seen.contains(c.key()));
                 Some((sign * step, [probe(sign * step)?, probe(2 * sign * step)?]))
             });
             let Some((step, probes)) = probes else { continue };
             for (candidate, second) in probes.into_iter().zip([false, true]) {
-                wishes.push((Candidate { full: true, ..candidate }, Some(Probe { direction: self.directions.len(), second })));
+                wishes.push((
+                    Candidate { full: true, ..candidate },
+                    Some(Probe { direction: self.directions.len(), second }),
+                ));
             }
             self.directions.push(Direction { vector, step, results: [None, None] });
         }
@@ -120,10 +125,15 @@ impl Job {
         for (index, a) in broken.iter().enumerate() {
             for b in &broken[index + 1..] {
                 let mut goals = a.results[0].iter().flatten().map(|near| near.goal);
-                let Some((rate_a, rate_b)) = goals.find_map(|goal| a.breaking(goal).zip(b.breaking(goal))) else { continue };
+                let Some((rate_a, rate_b)) = goals.find_map(|goal| a.breaking(goal).zip(b.breaking(goal)))
+                else {
+                    continue;
+                };
                 let common = rate_a.gcd(&rate_b);
                 for sign in [1, -1] {
-                    let sum = |(x, y): (&i64, &i64)| x.checked_mul(rate_b / common)?.checked_add(y.checked_mul(sign * rate_a / common)?);
+                    let sum = |(x, y): (&i64, &i64)| {
+                        x.checked_mul(rate_b / common)?.checked_add(y.checked_mul(sign * rate_a / common)?)
+                    };
                     combined.extend(a.vector.iter().zip(&b.vector).map(sum).collect::<Option<Vector>>());
                 }
             }
@@ -131,12 +141,19 @@ impl Job {
         combined
     }
 
-    fn moved(&self, mutator: &mut Mutator<'_>, vector: &[i64], times: i64, random: &mut Random) -> Option<Candidate> {
+    fn moved(
+        &self,
+        mutator: &mut Mutator<'_>,
+        vector: &[i64],
+        times: i64,
+        random: &mut Random,
+    ) -> Option<Candidate> {
         let mut nodes = self.base.tree.as_deref()?.to_vec();
         for (&index, change) in self.variables.iter().zip(vector).filter(|(_, change)| **change != 0) {
             let spelling = Spelling::new(mutator.generator(), &nodes);
             let number = spelling.numbers().into_iter().nth(index)?;
-            let value = number.value.checked_add(change.checked_mul(times)?).filter(|&value| value >= number.low)?;
+            let value =
+                number.value.checked_add(change.checked_mul(times)?).filter(|&value| value >= number.low)?;
             nodes = spelling.set(mutator.parser, &number, value)?;
         }
         mutator.finish(nodes, random)
@@ -155,7 +172,8 @@ impl Direction {
     /// How fast each step breaks an equality that held before it, in 1024ths so that halves and quarters count.
     fn breaking(&self, goal: Goal) -> Option<i64> {
         let (first, _) = self.distances(goal).filter(|(first, second)| *second == 2.0 * first)?;
-        Some((first / self.step.abs() as f64 * 1024.0).round() as i64).filter(|rate| (1..1 << 50).contains(rate))
+        Some((first / self.step.abs() as f64 * 1024.0).round() as i64)
+            .filter(|rate| (1..1 << 50).contains(rate))
     }
 }
 
@@ -175,7 +193,8 @@ fn jumps(numbers: &[&Number], slopes: &[(&Vector, f64)], distance: f64) -> Vec<V
             beyond.go(vector, slope, -slope.signum() as i64);
             jumps.push(beyond.change);
             let others = slopes.iter().enumerate().filter(|(index, _)| *index != lead);
-            path = others.into_iter().find_map(|(_, &other)| path.exactly(slopes[lead], other)).unwrap_or(path);
+            path =
+                others.into_iter().find_map(|(_, &other)| path.exactly(slopes[lead], other)).unwrap_or(path);
         }
         jumps.push(path.change);
     }
@@ -211,7 +230,8 @@ impl Path<'_> {
         let (mut back, mut forth) = (i128::from(i64::MAX), i128::from(i64::MAX));
         for ((fall, rise), &part) in self.leeway().zip(vector).filter(|(_, part)| **part != 0) {
             let (behind, ahead) = if part > 0 { (fall, rise) } else { (rise, fall) };
-            (back, forth) = (back.min(behind / i128::from(part).abs()), forth.min(ahead / i128::from(part).abs()));
+            (back, forth) =
+                (back.min(behind / i128::from(part).abs()), forth.min(ahead / i128::from(part).abs()));
         }
         (-back.max(0) as i64, forth.max(0) as i64)
     }

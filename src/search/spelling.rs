@@ -65,10 +65,14 @@ impl<'a> Spelling<'a> {
         let grammar = self.generator.grammar();
         let around = |&at: &usize| self.spans[at].start <= range.start && range.end <= self.spans[at].end;
         // The text of a phrase lacks its separators, so it cannot be parsed.
-        let readable = |&at: &usize| grammar.lexicon.is_none() || grammar.rule_of(self.nodes[at].alt).is_lexeme();
+        let readable =
+            |&at: &usize| grammar.lexicon.is_none() || grammar.rule_of(self.nodes[at].alt).is_lexeme();
         let mut last_rule = None;
         // The tails of one list differ only in where they start.
-        let differs = |&at: &usize| last_rule.replace(grammar.alt(self.nodes[at].alt).rule) != Some(grammar.alt(self.nodes[at].alt).rule);
+        let differs = |&at: &usize| {
+            last_rule.replace(grammar.alt(self.nodes[at].alt).rule)
+                != Some(grammar.alt(self.nodes[at].alt).rule)
+        };
         let places = (0..self.nodes.len()).rev().filter(around).filter(readable).filter(differs);
         places.take(MAX_TRIES).find_map(|at| {
             let span = &self.spans[at];
@@ -84,7 +88,10 @@ impl<'a> Spelling<'a> {
         for (at, node) in self.nodes.iter().enumerate() {
             match self.generator.grammar().leaf(node.alt) {
                 Some(&Leaf::Number { low, high, .. }) => {
-                    numbers.push((self.spans[at].start, Number { value: node.value, low, high, place: Place::Node(at) }));
+                    numbers.push((
+                        self.spans[at].start,
+                        Number { value: node.value, low, high, place: Place::Node(at) },
+                    ));
                 }
                 Some(Leaf::Identifier(_) | Leaf::OneOf(_)) => {}
                 _ => continue,
@@ -112,11 +119,18 @@ impl<'a> Spelling<'a> {
 
 /// The tree with another value at a symbolic terminal, if that is one of its values.
 pub(super) fn with_value(generator: &Generator, nodes: &[Node], at: usize, value: i64) -> Option<Vec<Node>> {
-    values::allows(generator.grammar().leaf(nodes[at].alt)?, value).then(|| tree::replace(nodes, at, &[Node { value, ..nodes[at] }]))
+    values::allows(generator.grammar().leaf(nodes[at].alt)?, value)
+        .then(|| tree::replace(nodes, at, &[Node { value, ..nodes[at] }]))
 }
 
 /// The tree with the node at `at` spelling `text`.
-pub(super) fn respell(generator: &Generator, parser: &Parser, nodes: &[Node], at: usize, text: &[u8]) -> Option<Vec<Node>> {
+pub(super) fn respell(
+    generator: &Generator,
+    parser: &Parser,
+    nodes: &[Node],
+    at: usize,
+    text: &[u8],
+) -> Option<Vec<Node>> {
     if text.len() > MAX_TEXT {
         return None;
     }

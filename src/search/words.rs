@@ -19,7 +19,10 @@ pub(super) struct Words {
 
 impl Words {
     pub(super) fn add(&mut self, word: &[u8]) {
-        if (1..=MAX_LENGTH).contains(&word.len()) && self.known.len() < MAX_WORDS && self.known.insert(word.to_vec()) {
+        if (1..=MAX_LENGTH).contains(&word.len())
+            && self.known.len() < MAX_WORDS
+            && self.known.insert(word.to_vec())
+        {
             if is_number(word) { &mut self.numbers } else { &mut self.texts }.push(word.to_vec());
         }
     }
@@ -34,11 +37,16 @@ impl Words {
 
     /// A number or a text, as wished, or else one of the other kind.
     pub(super) fn draw_kind(&self, number: bool, random: &mut Random) -> Option<&[u8]> {
-        let list = if number && !self.numbers.is_empty() || self.texts.is_empty() { &self.numbers } else { &self.texts };
+        let list = if number && !self.numbers.is_empty() || self.texts.is_empty() {
+            &self.numbers
+        } else {
+            &self.texts
+        };
         (!list.is_empty()).then(|| list[random.random_range(0..list.len())].as_slice())
     }
 }
 
 pub(super) fn is_number(word: &[u8]) -> bool {
-    word.last().is_some_and(u8::is_ascii_digit) && std::str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok())
+    word.last().is_some_and(u8::is_ascii_digit)
+        && std::str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok())
 }
