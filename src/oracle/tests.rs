@@ -245,7 +245,7 @@ fn strings_lists_and_maps_share_their_operations() {
         (list (sort (list 3 1.5 2)) (range 5 0 -2) (max 1 3 2)) => [[1.5,2,3],[5,3,1],3]
         (list (split "a,,b" ",") (replace "aXbX" "X" "-") (join (list "a" "b") ", ")) => [["a","","b"],"a-b-","a, b"]
         (list (char 55357) (concat (char 55357) (char 56832)) (code "é")) => ["\ud83d","😀",233]
-        (list (str 1.0) (json "a\"") (bytes (list 0 255))) => ["1.0","\"a\\\"",{"$bytes":"00ff"}]
+        (list (str 1.0) (json "a\"") (bytes (list 0 255))) => ["1.0","\"a\\\"\"",{"$bytes":"00ff"}]
         (format "%05d|%-3s|%+.2f|%x|%e|%%" -42 "a" 2.675 255 1500) => "-0042|a  |+2.67|ff|1.500000e+03|%"
         (format "%g %g %g %.14g %g" 100000 1000000 0.0001 0.1 0.0) => "100000 1e+06 0.0001 0.1 0""#,
     );

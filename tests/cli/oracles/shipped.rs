@@ -1,0 +1,48 @@
+//! The shipped semantics against the real programs.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use super::run_shipped;
+use crate::support::{Sandbox, finish, repository};
+
+#[test]
+fn each_semantics_agrees_with_its_real_program() {
+    for language in ["json", "toml", "sql", "lua"] {
+        let mut command = Command::new(repository("scripts/semantics-agreement"));
+        let ran = finish(
+            command.args([language, "-n", "1000"]).env("SUITESMITH", env!("CARGO_BIN_EXE_suitesmith")),
+        );
+        assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{language}");
+        let counts: Value = serde_json::from_str(&ran.stdout).unwrap();
+        assert!(counts["values"].as_u64().unwrap() > 500, "{language}: {counts}");
+    }
+}
+
+#[test]
+fn the_shipped_semantics_draw_no_warning() {
+    let grammars =
+        ["calc", "json", "toml", "sql-expressions", "lua-core"].map(|name| format!("grammars/{name}"));
+    let others = ["json/python", "tomllib/python", "parking/scripts"].map(|name| format!("configs/{name}"));
+    for grammar in grammars.iter().chain(&others) {
+        let path = repository(&format!("{grammar}.grammar"));
+        assert_eq!(Sandbox::new(&[]).run(&["check", path.to_str().unwrap()], 0).stderr, "");
+    }
+}
+
+#[test]
+fn the_python_campaigns_raise_no_alarm_and_denote_every_test() {
+    for campaign in ["calc", "json", "tomllib"] {
+        let sandbox = Sandbox::new(&[]);
+        run_shipped(&sandbox, campaign, &["budget.executions=1000"], 0);
+        let suite = sandbox.jsonl("run/suite.jsonl");
+        assert!(
+            !suite.is_empty() && suite.iter().all(|test| test["oracle"]["kind"] == "denotational"),
+            "{campaign}"
+        );
+        let summary = sandbox.json("run/summary.json");
+        let branches = |key: &str| summary[key].as_u64().unwrap();
+        assert!(2 * branches("branches_covered") > branches("branches_total"), "{campaign}: {summary}");
+    }
+}
