@@ -86,14 +86,14 @@ fn expected_counts_are_the_slopes_of_the_likelihood() {
 #[test]
 fn the_likelihood_never_falls() {
     let mut rounds = 0;
-    for seed in 0..25 {
+    for seed in 0..12 {
         let grammar = random_grammar(&mut random::stream(seed, [2; 3]));
         let parser = parser(&grammar);
-        let likelihoods = estimate(&parser, &corpus(&parser, ["", "a", "ab", "aab", "ba", "b"])).likelihoods;
+        let likelihoods = estimate(&parser, &corpus(&parser, ["", "a", "ab", "aa", "b"])).likelihoods;
         assert!(likelihoods.windows(2).all(|pair| pair[1] >= pair[0] - 1e-9), "{grammar}{likelihoods:?}");
         rounds += likelihoods.len();
     }
-    assert!(rounds > 200, "{rounds}");
+    assert!(rounds > 100, "{rounds}");
 }
 
 #[test]

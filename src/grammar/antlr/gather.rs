@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::file::{self, Complement, DEFAULT_MODE, File};
 use crate::error::{Error, Result};
 use crate::grammar::source::{Diagnostic, Sources, Span};
-use crate::grammar::syntax::{Command, Name, Role, Syntax};
+use crate::grammar::syntax::{Command, Item, Name, Role, Syntax, change_atoms};
+use crate::text;
 
 #[derive(Default)]
 pub(super) struct Whole {
@@ -54,7 +55,7 @@ impl Shelf<'_> {
     fn open(&mut self, path: &Path) -> Result<u32> {
         match self.sources.paths().iter().position(|known| known == path) {
             Some(number) => Ok(number as u32),
-            None => Ok(self.sources.add(path, crate::text::read(path)?)),
+            None => Ok(self.sources.add(path, text_of(path)?)),
         }
     }
 
@@ -116,13 +117,29 @@ impl Shelf<'_> {
         }
         let path = self.sources.paths()[name.span.file as usize].with_file_name(format!("{stem}.g4"));
         if !path.is_file() {
-            let stem = crate::text::show(stem.as_bytes(), 80);
+            let stem = text::show(stem.as_bytes(), 80);
             let problem = Diagnostic::new(format!("cannot find the grammar `{stem}`"), name.span);
             let help = format!("put {stem}.g4 beside this file, or name it with the other grammar files");
             return Err(self.sources.error(&[problem.help(help)]));
         }
         self.open(&path)
     }
+}
+
+/// Older grammars have an author's name in a legacy code page. Which one does not matter, as long as no rule
+/// holds such a byte.
+fn text_of(path: &Path) -> Result<String> {
+    text::read(path).or_else(|error| {
+        let text = text::unify_line_ends(&String::from_utf8_lossy(&text::read_bytes(path)?));
+        let Ok(file) = file::read(&text, 0, false) else { return Err(error) };
+        let mut clean = true;
+        for mut rule in file.rules {
+            change_atoms(&mut rule.definition.alts, &mut |Item { span, .. }| {
+                clean &= !text[span.start as usize..span.end as usize].contains(char::REPLACEMENT_CHARACTER);
+            });
+        }
+        if clean { Ok(text) } else { Err(error) }
+    })
 }
 
 fn has(files: &[File], role: Role) -> bool {

@@ -231,6 +231,15 @@ fn unicode_that_is_listed_by_alternatives_stays_rare() {
 }
 
 #[test]
+fn a_legacy_code_page_matters_only_outside_comments() {
+    let grammar = read(&[b"grammar G; s: A; /* Ren\xE9 */ A: ~'#'; C: '#' .*? '#' -> skip;"]).unwrap();
+    let parser = Parser::new(Arc::new(grammar));
+    assert!(crate::parse::sample(&parser, "f".as_ref(), b"#\xE9#a").is_ok());
+    assert!(crate::parse::sample(&parser, "f".as_ref(), b"\xE9").unwrap_err().contains("byte 0xE9"));
+    assert!(read(&[b"grammar G; s: '\xE9';"]).unwrap_err().to_string().contains("byte 0xE9"));
+}
+
+#[test]
 fn faults_are_named() {
     let nested = format!("s: {}'a'{};", "(".repeat(5000), ")".repeat(5000));
     for (rules, message) in [

@@ -144,7 +144,8 @@ impl Dfa {
         let (c, length) = match first_char(text) {
             _ if nfa.bytewise => (text[0].into(), 1),
             Some(c) => (c.into(), c.len_utf8()),
-            None => return (DEAD, 1),
+            // As in ANTLR, so that a stray byte in a comment does no harm.
+            None => (char::REPLACEMENT_CHARACTER.into(), 1),
         };
         let stretch = nfa.stretches[nfa.stretches.partition_point(|&start| start <= c) - 1];
         (self.other(nfa, row, stretch), length)
