@@ -37,7 +37,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
     let parser = Parser::new(Arc::new(grammar));
     let mut status = Status::Done;
     for path in parse::files(&args.input)? {
-        match parse::sample(&parser, &path, &text::read_bytes(&path)?) {
+        match parse::whole_file(&parser, &path, &text::read_bytes(&path)?) {
             Ok(sample) => {
                 output::line(format_args!("{}: ok", sample.name()))?;
                 if args.tree {

@@ -82,8 +82,17 @@ pub(crate) fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     }
 }
 
-/// Parses a file's bytes from the start rule. The error names the file, the place and what was expected.
+/// As `whole_file`, but a last line end that the grammar has no use for is taken to be an editor's.
 pub(crate) fn sample(parser: &Parser, path: &Path, bytes: &[u8]) -> std::result::Result<Sample, String> {
+    whole_file(parser, path, bytes).or_else(|cause| {
+        let text = text::decode(bytes).unwrap_or_default();
+        let shorter = text.strip_suffix("\r\n").or(text.strip_suffix('\n'));
+        shorter.and_then(|text| whole_file(parser, path, text.as_bytes()).ok()).ok_or(cause)
+    })
+}
+
+/// Parses a file's bytes from the start rule. The error names the file, the place and what was expected.
+pub(crate) fn whole_file(parser: &Parser, path: &Path, bytes: &[u8]) -> std::result::Result<Sample, String> {
     let grammar = &*parser.grammar;
     let decoded = text::decode(bytes);
     let mut forms: Vec<Vec<u8>> = Vec::new();

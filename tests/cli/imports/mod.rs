@@ -99,7 +99,7 @@ fn a_wildly_ambiguous_grammar_parses_and_learns() {
 #[test]
 fn learned_weights_are_readable_and_steer_generation() {
     let sandbox = grammar("s: p 'k'; p: '!' | ;");
-    for (name, text) in ["k", "k", "k", "k", "!k", "k!"].iter().enumerate() {
+    for (name, text) in ["k", "k\n", "k\r\n", "k", "!k", "k!"].iter().enumerate() {
         sandbox.write(&format!("corpus/{name}"), text);
     }
     let ran = sandbox.run(&["learn", "G.g4", "--corpus", "corpus", "--out", "w"], 0);
