@@ -1,14 +1,147 @@
-//! Starts the jvm adapter.
+//! Builds the agent and the harness, and starts the jvm adapter.
 
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::setup::{embed, expand, interpreter, on_private_descriptors};
 use super::{Launch, Setting};
-use crate::error::Result;
-use crate::subject::tool;
+use crate::error::{Error, Result};
+use crate::stop::Stop;
+use crate::subject::{cache, tool};
 
-pub(super) fn launch(Setting { config, directory, .. }: Setting<'_>) -> Result<Launch> {
-    Ok(Launch {
-        program: tool::locate(config.interpreter.as_deref().unwrap_or("java"), directory),
-        arguments: config.flags.iter().map(Into::into).collect(),
-        install: "install a JDK, 11 or later, or name it with `interpreter` in [subject]".into(),
-        ..Launch::default()
+const FILES: &[(&str, &str)] = embed!["jvm":
+    "pom.xml",
+    "src/suitesmith/Agent.java",
+    "src/suitesmith/Classes.java",
+    "src/suitesmith/Classpath.java",
+    "src/suitesmith/Code.java",
+    "src/suitesmith/Conditions.java",
+    "src/suitesmith/Distance.java",
+    "src/suitesmith/Entry.java",
+    "src/suitesmith/Goals.java",
+    "src/suitesmith/Labels.java",
+    "src/suitesmith/Main.java",
+    "src/suitesmith/Outcome.java",
+    "src/suitesmith/Probes.java",
+    "src/suitesmith/Recorder.java",
+    "src/suitesmith/Settings.java",
+    "src/suitesmith/StartException.java",
+    "src/suitesmith/Table.java",
+    "src/suitesmith/Values.java",
+];
+
+const INSTALL: &str = "install a JDK, 11 or later, or name its `java` with `interpreter` in [subject]";
+
+const FLAGS: &[&str] = &[
+    "-ea",
+    // Jobs run side by side, and a heap that starts small grows only as far as the subject needs.
+    "-XX:+UseSerialGC",
+    "-Xms16m",
+    "-XX:-UsePerfData",
+    // Probes take large methods, such as an interpreter's main loop, past the compiler's usual limit.
+    "-XX:-DontCompileHugeMethods",
+    // Otherwise a frequent exception loses its message and its location.
+    "-XX:-OmitStackTraceInFastThrow",
+    "-XX:+DisplayVMOutputToStderr",
+    "-Dfile.encoding=UTF-8",
+    "-Djava.awt.headless=true",
+];
+
+/// The adapter's own share of the heap: the classes in both forms, and the goals.
+const OWN_HEAP: u64 = 64 << 20;
+
+pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
+    let Setting { config, directory, stop } = setting;
+    let java = interpreter(setting, "java", INSTALL)?;
+    let sources = expand("sources", &config.sources, directory)?;
+    let mut classpath = expand("classpath", &config.classpath, directory)?;
+    if !sources.is_empty() {
+        classpath.insert(0, compile(&java, &sources, &classpath, stop)?);
+    } else if classpath.is_empty() {
+        classpath.push(directory.into());
+    }
+    let agent = agent(stop)?;
+
+    let mut arguments: Vec<OsString> = FLAGS.iter().map(Into::into).collect();
+    arguments.push(format!("-Xmx{}k", (config.memory.0 + OWN_HEAP) >> 10).into());
+    // On the boot path, the probes are visible from every class loader.
+    arguments.extend([joined("-Xbootclasspath/a:", &agent), joined("-javaagent:", &agent)]);
+    arguments.extend(config.flags.iter().map(Into::into));
+    arguments.extend(["-cp".into(), search_path(&classpath)?, "suitesmith.Main".into()]);
+    arguments.push(joined("directory=", directory));
+    arguments.push(joined("max_output=", config.max_output.0.to_string()));
+    arguments.extend(config.entry.iter().map(|entry| joined("entry=", entry)));
+    arguments.extend(config.instrument.iter().map(|prefix| joined("instrument=", prefix)));
+    arguments.extend(config.rejects.iter().map(|class| joined("rejects=", class)));
+    arguments.extend(sources.iter().map(|source| joined("source=", source)));
+    Ok(Launch { headroom: 512 << 20, ..on_private_descriptors(java, arguments) })
+}
+
+/// The agent's jar. Maven fetches ASM for it, the first time.
+fn agent(stop: &Stop) -> Result<PathBuf> {
+    let key = cache::key(FILES.iter().flat_map(|(path, content)| [path, content]));
+    let folder = cache::entry("jvm", &key, stop, |folder| {
+        tracing::info!("building the JVM agent with Maven; this happens once");
+        FILES.iter().try_for_each(|(path, content)| cache::write(&folder.join(path), content))?;
+        let mut maven = Command::new("mvn");
+        maven.args(["-B", "-q", "compiler:compile", "jar:jar", "shade:shade"]).current_dir(folder);
+        if std::env::var_os("MAVEN_OPTS").is_none() {
+            maven.env("MAVEN_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+        }
+        let install = "install Maven, which builds the JVM agent once";
+        let mend = "Maven needs a JDK, 11 or later, and to reach its repository for this first build";
+        tool::run(&mut maven, install, mend, stop).map(drop)
+    })?;
+    Ok(folder.join("target/agent.jar"))
+}
+
+/// The folder of the classes of `sources`, from the compiler that belongs to `java`.
+fn compile(java: &Path, sources: &[PathBuf], classpath: &[PathBuf], stop: &Stop) -> Result<PathBuf> {
+    let beside = fs::canonicalize(java).map(|java| java.with_file_name("javac"));
+    let javac = beside.ok().filter(|javac| javac.is_file()).unwrap_or_else(|| "javac".into());
+    let mut parts = vec![stamp(&javac)];
+    for source in sources {
+        parts.push(source.as_os_str().as_encoded_bytes().into());
+        parts.push(fs::read(source).map_err(|cause| Error::io("read", source, cause))?);
+    }
+    for entry in classpath {
+        // The compiler copies constants out of the classes that it reads.
+        let pattern = format!("{}/**/*.class", glob::Pattern::escape(&entry.to_string_lossy()));
+        match entry.is_dir() {
+            true => {
+                parts.extend(glob::glob(&pattern).into_iter().flatten().flatten().map(|path| stamp(&path)))
+            }
+            false => parts.push(stamp(entry)),
+        }
+    }
+    cache::entry("classes", &cache::key(parts), stop, |folder| {
+        let mut command = Command::new(&javac);
+        command.args(["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC", "-g", "-encoding", "UTF-8"]);
+        // With no source path, javac would compile sources that it finds on the classpath too.
+        command.args(["-proc:none", "-sourcepath", ""]).current_dir(folder);
+        command.arg("-d").arg(folder).arg("-cp").arg(search_path(classpath)?).args(sources);
+        tool::run(&mut command, INSTALL, "mend the sources, or add what they use to `classpath`", stop)
+            .map(drop)
     })
+}
+
+/// Changes when the file does.
+fn stamp(path: &Path) -> Vec<u8> {
+    let state = fs::metadata(path).map(|file| (file.len(), file.modified().ok()));
+    format!("{path:?} {:?}", state.ok()).into()
+}
+
+fn search_path(entries: &[PathBuf]) -> Result<OsString> {
+    std::env::join_paths(entries).map_err(|_| {
+        Error::usage("a path on the classpath holds a colon, at which Java splits it")
+            .help("rename that folder")
+    })
+}
+
+fn joined(prefix: &str, value: impl AsRef<OsStr>) -> OsString {
+    let mut argument = OsString::from(prefix);
+    argument.push(value);
+    argument
 }

@@ -3,6 +3,7 @@
 mod jvm;
 mod node;
 mod python;
+mod setup;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

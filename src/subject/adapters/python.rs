@@ -1,14 +1,11 @@
 //! Starts the python adapter.
 
+use super::setup::embed;
 use super::{Launch, Setting};
 use crate::error::Result;
 use crate::subject::{cache, tool};
 
-macro_rules! files {
-    ($($path:literal),* $(,)?) => { &[$(($path, include_str!(concat!("../../../sut-adapters/python/", $path)))),*] };
-}
-
-const FILES: &[(&str, &str)] = files![
+const FILES: &[(&str, &str)] = embed!["python":
     "main.py",
     "suitesmith_adapter/__init__.py",
     "suitesmith_adapter/conditions.py",

@@ -1,0 +1,136 @@
+package suitesmith;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+
+/** The subject's entry point: runs one input through it, and says how that ended. */
+final class Entry {
+  private static final int MAX_MESSAGE = 2000;
+  private static final int MAX_FRAMES = 200;
+
+  private final Method method;
+  private final boolean takesText;
+  private final List<String> rejects;
+  private final int maxOutput;
+
+  /** Freed when the heap runs out, so that there is room to say so. */
+  private byte[] reserve = new byte[1 << 20];
+
+  Entry(Settings settings) throws StartException {
+    rejects = settings.all("rejects");
+    maxOutput = Integer.parseInt(settings.one("max_output"));
+    method = load(settings.one("entry"));
+    takesText = method.getParameterTypes()[0] == String.class;
+  }
+
+  static String classOf(String entry) {
+    return entry.split("#", 2)[0];
+  }
+
+  Outcome run(byte[] input) {
+    // An interruption that one input left must not reach the next.
+    Thread.interrupted();
+    try {
+      Object result = method.invoke(null, takesText ? new String(input, UTF_8) : input);
+      return Outcome.returned(Values.encode(result, maxOutput));
+    } catch (Values.TooLargeException error) {
+      return Outcome.crash("output limit", "the result is longer than " + maxOutput + " bytes", "");
+    } catch (InvocationTargetException error) {
+      return failure(error.getCause());
+    } catch (ReflectiveOperationException | RuntimeException | Error error) {
+      return failure(error);
+    }
+  }
+
+  private Outcome failure(Throwable error) {
+    if (error instanceof OutOfMemoryError && reserve != null) {
+      reserve = null;
+      return Outcome.MEMORY;
+    }
+    String type = error.getClass().getName();
+    String message = Values.withoutAddresses(Objects.toString(error.getMessage(), ""));
+    message = message.substring(0, Math.min(message.length(), MAX_MESSAGE));
+    for (Class<?> base = error.getClass(); base != null; base = base.getSuperclass()) {
+      String name = "." + base.getName().replace('$', '.');
+      for (String reject : rejects) {
+        if (name.endsWith("." + reject.replace('$', '.'))) {
+          return Outcome.rejected(type, message);
+        }
+      }
+    }
+    return Outcome.crash(type, message, location(error));
+  }
+
+  /** The innermost frame that is neither the platform's nor ours. */
+  private static String location(Throwable error) {
+    List<String> places = new ArrayList<>();
+    for (StackTraceElement frame : error.getStackTrace()) {
+      boolean isOurs = frame.getClassName().startsWith("suitesmith.");
+      if (frame.getModuleName() == null && !isOurs && places.size() < MAX_FRAMES) {
+        String method = frame.getClassName() + "." + frame.getMethodName();
+        places.add(method + "(" + frame.getFileName() + ":" + frame.getLineNumber() + ")");
+      }
+    }
+    if (error instanceof StackOverflowError) {
+      // Where the stack runs out is chance. The cycle is the cause.
+      List<String> all = List.copyOf(places);
+      places.removeIf(place -> Collections.frequency(all, place) < 3);
+      Collections.sort(places);
+    }
+    return places.isEmpty() ? "" : places.get(0);
+  }
+
+  private static Method load(String entry) throws StartException {
+    String className = classOf(entry);
+    String name =
+        entry.contains("#") ? entry.substring(className.length() + 1) : "fuzzerTestOneInput";
+    try {
+      Class<?> owner = Class.forName(className, true, ClassLoader.getSystemClassLoader());
+      Method text = find(owner, name, String.class);
+      Method found = text != null ? text : find(owner, name, byte[].class);
+      if (found == null) {
+        throw new StartException(
+            String.format(
+                "%s has no static method `%s` that takes one String or one byte[]; add it, or"
+                    + " change `entry`",
+                className, name));
+      }
+      Method initialize = find(owner, "fuzzerInitialize");
+      Method initializeWithFlags = find(owner, "fuzzerInitialize", String[].class);
+      if (initializeWithFlags != null) {
+        initializeWithFlags.invoke(null, (Object) new String[0]);
+      } else if (initialize != null) {
+        initialize.invoke(null);
+      }
+      return found;
+    } catch (ClassNotFoundException error) {
+      throw new StartException(
+          "there is no class `" + className + "`; check `entry`, `classpath` and `sources`");
+    } catch (ReflectiveOperationException | Error error) {
+      StringWriter trace = new StringWriter();
+      Throwable cause = error.getCause() != null ? error.getCause() : error;
+      cause.printStackTrace(new PrintWriter(trace));
+      String frames = trace.toString().replaceAll("\tat (java\\.base/|suitesmith\\.).*\n", "");
+      throw new StartException("`" + entry + "` does not load:\n" + frames.replace("\t", "  "));
+    }
+  }
+
+  private static Method find(Class<?> owner, String name, Class<?>... parameters) {
+    try {
+      Method method = owner.getDeclaredMethod(name, parameters);
+      method.setAccessible(true);
+      return Modifier.isStatic(method.getModifiers()) ? method : null;
+    } catch (NoSuchMethodException absent) {
+      return null;
+    }
+  }
+}

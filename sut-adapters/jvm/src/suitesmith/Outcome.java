@@ -1,0 +1,26 @@
+package suitesmith;
+
+/** How an execution ended: the outcome's number, and the three closing fields of a reply. */
+final class Outcome {
+  static final Outcome MEMORY = new Outcome(5, "", "", "");
+
+  final int kind;
+  final String[] fields;
+
+  private Outcome(int kind, String... fields) {
+    this.kind = kind;
+    this.fields = fields;
+  }
+
+  static Outcome returned(String json) {
+    return new Outcome(0, json, "", "");
+  }
+
+  static Outcome rejected(String type, String message) {
+    return new Outcome(2, type, message, "");
+  }
+
+  static Outcome crash(String type, String message, String location) {
+    return new Outcome(3, type, message, location);
+  }
+}

@@ -1,0 +1,71 @@
+// The subject's functions, branches and constants, as the handshake lists them.
+"use strict";
+
+const MAX_CONSTANT_LENGTH = 100;
+const MAX_CONSTANTS = 20000;
+
+/** Numbers goals as they are found. `publish` gives them the numbers of the protocol. */
+class Goals {
+  count = 0;
+  /** @type {string[]} */
+  files = [];
+  /** @type {{ name: string, file: number, line: number }[]} */
+  functions = [];
+  /** @type {{ function: number, line: number, column: number, label: string }[]} */
+  branches = [];
+  /** @type {number[]} */
+  functionGoals = [];
+  /** @type {number[]} */
+  branchGoals = [];
+  /** The values of each `switch` whose cases are all literals. @type {unknown[][]} */
+  switches = [];
+  /** @type {Set<string>} */
+  constants = new Set();
+
+  /** A function of the latest file. @type {(name: string, line: number) => number} */
+  function(name, line) {
+    this.functions.push({ name: wellFormed(name), file: this.files.length - 1, line });
+    this.functionGoals.push(this.count);
+    return this.count++;
+  }
+
+  /** @type {(owner: number, line: number, column: number, label: string) => number} */
+  branch(owner, line, column, label) {
+    this.branches.push({ function: owner, line, column, label: wellFormed(label) });
+    this.branchGoals.push(this.count);
+    return this.count++;
+  }
+
+  /** @param {unknown} value */
+  constant(value) {
+    const text = spell(value);
+    if (text && text.length <= MAX_CONSTANT_LENGTH && this.constants.size < MAX_CONSTANTS) {
+      this.constants.add(wellFormed(text));
+    }
+  }
+
+  publish() {
+    const ownNumbers = [...this.functionGoals, ...this.branchGoals];
+    const wireNumbers = new Uint32Array(this.count);
+    ownNumbers.forEach((goal, number) => (wireNumbers[goal] = number));
+    const { files, functions, branches } = this;
+    return { ownNumbers, wireNumbers, lists: { files, functions, branches, constants: [...this.constants] } };
+  }
+}
+
+/**
+ * A number or text as an input would spell it; nothing for any other value, or a very long one.
+ * @param {unknown} value
+ */
+function spell(value) {
+  if (typeof value !== "string" && typeof value !== "number" && typeof value !== "bigint") return undefined;
+  const text = String(value);
+  return text.length <= 1024 ? text : undefined;
+}
+
+/** Replaces lone surrogates, which JSON readers refuse. @param {string} text */
+function wellFormed(text) {
+  return text.replace(/\p{Surrogate}/gu, "\ufffd");
+}
+
+module.exports = { Goals, spell, wellFormed };

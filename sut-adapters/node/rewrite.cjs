@@ -1,0 +1,354 @@
+// Puts calls of probes into JavaScript source, keeping every line in its place and every evaluation in order.
+"use strict";
+
+/** The global through which instrumented code finds the probes. */
+const PROBES = "__suitesmith";
+const MAX_LABEL = 80;
+const WORD = /^[\w$.-]{2,40}$/;
+const LINE_BREAKS = /\r\n|[\n\r\u2028\u2029]/g;
+
+/** The probe for each operator. */
+const COMPARISONS = new Map([
+  ["===", "identical"],
+  ["!==", "different"],
+  ["==", "equal"],
+  ["!=", "unequal"],
+  ["<", "less"],
+  ["<=", "atMost"],
+  [">", "greater"],
+  [">=", "atLeast"],
+  ["in", "in"],
+]);
+/** The probe for each method that looks for its argument. */
+const SEARCHES = new Map([
+  ["startsWith", "startsWith"],
+  ["endsWith", "endsWith"],
+  ["includes", "includes"],
+  ["has", "includes"],
+  ["indexOf", "indexOf"],
+]);
+const SIMPLE_STATEMENT = /^(Expression|Return|Throw)Statement|VariableDeclaration|PropertyDef|ExportDefault/;
+
+/** @typedef {any} Node A node of an ESTree. */
+/** @typedef {import("./goals.cjs").Goals} Goals */
+/** @typedef {Map<Node, () => string>} Replacements How to write some of a node's children. */
+
+/** @type {(source: string, acorn: any, goals: Goals) => string} */
+function instrument(source, acorn, goals) {
+  /** @param {string} sourceType */
+  const parse = (sourceType) => {
+    /** @type {Set<number>} */
+    const semicolons = new Set();
+    const tree = acorn.parse(source, {
+      ecmaVersion: "latest",
+      sourceType,
+      locations: true,
+      preserveParens: true,
+      allowReturnOutsideFunction: true,
+      onInsertedSemicolon: (/** @type {number} */ place) => semicolons.add(place),
+    });
+    return { tree, semicolons };
+  };
+  let parsed;
+  try {
+    parsed = parse("script");
+  } catch {
+    parsed = parse("module");
+  }
+  const { tree, semicolons } = parsed;
+  const rewritten = new Rewriter(source, semicolons, goals).value(tree);
+  return source.slice(0, tree.start) + rewritten + source.slice(tree.end);
+}
+
+class Rewriter {
+  /**
+   * The index of the enclosing function. Code outside functions runs on loading, where no input can steer it,
+   * and is left alone.
+   */
+  owner = -1;
+  /** @type {Node[]} */
+  ancestors = [];
+
+  /**
+   * @param {string} source
+   * @param {Set<number>} semicolons where statements end without one
+   * @param {Goals} goals
+   */
+  constructor(source, semicolons, goals) {
+    this.source = source;
+    this.semicolons = semicolons;
+    this.goals = goals;
+  }
+
+  /** The new text of any node. @type {(node: Node) => string} */
+  value(node) {
+    if (node.type === "Literal" && typeof node.value === "string" && WORD.test(node.value)) {
+      this.goals.constant(node.value);
+    }
+    this.ancestors.push(node);
+    let text;
+    if (isFunction(node)) text = this.function(node);
+    else text = (this.owner >= 0 && this.branching(node)) || this.splice(node);
+    this.ancestors.pop();
+    // A closing parenthesis of ours could join the statement to the next line.
+    return this.semicolons.has(node.end) && SIMPLE_STATEMENT.test(node.type) ? `${text};` : text;
+  }
+
+  /** The new text of an expression whose truth decides something. @type {(node: Node) => string} */
+  test(node) {
+    if (node.type === "ParenthesizedExpression") return this.testing(node, node.expression);
+    if (node.type === "LogicalExpression" && node.operator !== "??") {
+      return this.testing(node, node.left, node.right);
+    }
+    const hasOwnGoals = isNegation(node) || comparisonOf(node) || (searchOf(node) ?? "indexOf") !== "indexOf";
+    if (hasOwnGoals || node.type === "Literal") return this.value(node);
+    return call("truth", this.outcomes(node), this.argument(node));
+  }
+
+  /** The new text of a node that branches; nothing for any other. @type {(node: Node) => string | undefined} */
+  branching(node) {
+    switch (node.type) {
+      case "IfStatement":
+      case "ConditionalExpression":
+      case "WhileStatement":
+      case "DoWhileStatement":
+      case "ForStatement":
+        return this.testing(node, node.test);
+      case "UnaryExpression":
+        return isNegation(node) ? this.testing(node, node.argument) : undefined;
+      case "LogicalExpression":
+        if (node.operator !== "??") return this.testing(node, node.left);
+        return this.wrapping(node, node.left, "nullish", this.outcomes(node.left, "nullish", "not nullish"));
+      case "BinaryExpression":
+        return comparisonOf(node) && this.comparison(node);
+      case "CallExpression":
+        return searchOf(node) && this.search(node);
+      case "AssignmentExpression":
+        return /^(\|\||&&|\?\?)=$/.test(node.operator) ? this.fallback(node) : undefined;
+      case "AssignmentPattern":
+        return this.fallback(node);
+      case "SwitchStatement":
+        return this.switch(node);
+      case "ForInStatement":
+      case "ForOfStatement":
+        return this.loop(node);
+      case "TryStatement":
+        return node.handler && this.try(node);
+      default:
+        return undefined;
+    }
+  }
+
+  /** @type {(node: Node) => string} */
+  function(node) {
+    const outer = this.owner;
+    this.owner = this.goals.functions.length;
+    const entry = call("reach", this.goals.function(this.nameOf(node), node.loc.start.line));
+    const { body } = node;
+    const write = () => (node.expression ? `(${entry},${this.value(body)})` : this.prefixed(body, entry));
+    const text = this.splice(node, new Map([[body, write]]));
+    this.owner = outer;
+    return text;
+  }
+
+  /** @type {(node: Node) => string} */
+  comparison(node) {
+    const { left, right } = node;
+    const goal = this.outcomes(node);
+    for (const operand of [left, right]) this.goals.constant(literalOf(operand));
+    const lineBreaks = this.source.slice(left.end, right.start).match(LINE_BREAKS)?.join("") ?? "";
+    return call(comparisonOf(node), goal, this.value(left), lineBreaks + this.value(right));
+  }
+
+  /** The call itself stays, so that its `this` and its order of evaluation do. @type {(node: Node) => string} */
+  search(node) {
+    const probe = searchOf(node);
+    const goal = probe === "indexOf" ? this.outcomes(node, "found", "not found") : this.outcomes(node);
+    const { callee } = node;
+    const [wanted] = node.arguments;
+    this.goals.constant(literalOf(wanted));
+    const replacements = new Map([
+      [callee, () => this.wrapping(callee, callee.object, "hold", 2 * goal)],
+      [wanted, () => call("hold", 2 * goal + 1, this.value(wanted))],
+    ]);
+    return call(probe, goal, this.splice(node, replacements));
+  }
+
+  /** A default value, or the right side of `||=`. @type {(node: Node) => string | undefined} */
+  fallback(node) {
+    const { right } = node;
+    // Inside a comma expression, a function or class would lose the name that it gets here.
+    if (/Function|Class/.test(unparenthesised(right).type)) return undefined;
+    const entry = call("reach", this.branch(node, `${this.text(node)} assigns`));
+    return this.splice(node, new Map([[right, () => `(${entry},${this.value(right)})`]]));
+  }
+
+  /** @type {(node: Node) => string | undefined} */
+  switch(node) {
+    const { discriminant } = node;
+    /** @type {Node[]} */
+    const cases = node.cases.filter((/** @type {Node} */ option) => option.test);
+    if (cases.length === 0) return undefined;
+    const goals = cases.map((option) => this.branch(option, `case ${this.text(option.test)} is taken`));
+    const otherwise = node.cases.find((/** @type {Node} */ option) => !option.test) ?? node;
+    const none = this.branch(otherwise, `switch (${this.text(discriminant)}) matches no case`);
+    const values = cases.map((option) => literalOf(option.test));
+    for (const value of values) this.goals.constant(value);
+    if (!values.includes(undefined)) {
+      return this.wrapping(node, discriminant, "table", goals[0], this.goals.switches.push(values) - 1);
+    }
+    const replacements = new Map([[discriminant, () => call("hold", 2 * none, this.argument(discriminant))]]);
+    cases.forEach((option, at) => {
+      replacements.set(option, () => this.wrapping(option, option.test, "case", goals[at], none));
+    });
+    return this.splice(node, replacements);
+  }
+
+  /** @type {(node: Node) => string} */
+  loop(node) {
+    const { right, body } = node;
+    const goal = this.branch(node, `the loop over ${this.text(right)} has an item`);
+    const replacements = new Map([
+      [right, () => call("approach", goal, this.argument(right))],
+      [body, () => `{${call("reach", goal)};${this.value(body)}}`],
+    ]);
+    return this.splice(node, replacements);
+  }
+
+  /** @type {(node: Node) => string} */
+  try(node) {
+    const { block, handler } = node;
+    const goal = this.branch(handler, "catch is entered");
+    const caught = new Map([[handler.body, () => this.prefixed(handler.body, call("reach", goal))]]);
+    const replacements = new Map([
+      [block, () => this.prefixed(block, call("approach", goal))],
+      [handler, () => this.splice(handler, caught)],
+    ]);
+    return this.splice(node, replacements);
+  }
+
+  /** The node's source with the new text of its children. @type {(node: Node, some?: Replacements) => string} */
+  splice(node, some) {
+    let text = "";
+    let place = node.start;
+    for (const child of childrenOf(node)) {
+      // In `export { a }` two nodes share one name.
+      if (child.start < place) continue;
+      text += this.source.slice(place, child.start) + (some?.get(child)?.() ?? this.value(child));
+      place = child.end;
+    }
+    return text + this.source.slice(place, node.end);
+  }
+
+  /** @type {(node: Node, ...conditions: Node[]) => string} */
+  testing(node, ...conditions) {
+    return this.splice(node, new Map(conditions.map((condition) => [condition, () => this.test(condition)])));
+  }
+
+  /** Passes one child through a probe. @type {(node: Node, child: Node, probe: string, ...first: number[]) => string} */
+  wrapping(node, child, probe, ...first) {
+    return this.splice(node, new Map([[child, () => call(probe, ...first, this.argument(child))]]));
+  }
+
+  /** A block with one more statement, after any "use strict". @type {(block: Node, statement: string) => string} */
+  prefixed(block, statement) {
+    const last = block.body.findLast((/** @type {Node} */ child) => child.directive !== undefined);
+    if (!last) return `{${statement};${this.splice(block).slice(1)}`;
+    return this.splice(block, new Map([[last, () => `${this.value(last)}${statement};`]]));
+  }
+
+  /** @type {(node: Node) => string} */
+  argument(node) {
+    return node.type === "SequenceExpression" ? `(${this.value(node)})` : this.value(node);
+  }
+
+  /** Adds both goals of a condition, and returns the first. @type {(node: Node, yes?: string, no?: string) => number} */
+  outcomes(node, yes = "true", no = "false") {
+    const text = this.text(node);
+    const goal = this.branch(node, `${text} is ${yes}`);
+    this.branch(node, `${text} is ${no}`);
+    return goal;
+  }
+
+  /** @type {(node: Node, label: string) => number} */
+  branch(node, label) {
+    return this.goals.branch(this.owner, node.loc.start.line, node.loc.start.column + 1, label);
+  }
+
+  /** The node's source, on one line and cut to the length of a label. @type {(node: Node) => string} */
+  text(node) {
+    const text = this.source.slice(node.start, Math.min(node.end, node.start + 500)).replace(/\s*\n\s*/g, " ");
+    return text.length <= MAX_LABEL ? text : `${text.slice(0, MAX_LABEL - 1)}…`;
+  }
+
+  /** The name of the function that is being rewritten, or of what it is stored in. @type {(node: Node) => string} */
+  nameOf(node) {
+    const holder = this.ancestors.at(-2);
+    const name = node.id ?? holder.key ?? (holder.init === node ? holder.id : holder.right === node && holder.left);
+    if (!name) return "<anonymous>";
+    const isMember = holder.type === "MethodDefinition" || holder.type === "PropertyDefinition";
+    const className = isMember && this.ancestors.at(-4).id?.name;
+    return className ? `${className}.${this.text(name)}` : this.text(name);
+  }
+}
+
+/** The space keeps the call apart from a keyword. @type {(probe: unknown, ...values: unknown[]) => string} */
+function call(probe, ...values) {
+  return ` ${PROBES}.${probe}(${values.join(",")})`;
+}
+
+/** In the order of the source. @type {(node: Node) => Node[]} */
+function childrenOf(node) {
+  // The key of `{ a = 1 }` is also the start of its value.
+  if (node.shorthand) return [node.value];
+  const children = [];
+  for (const field of Object.values(node)) {
+    if (Array.isArray(field)) for (const child of field) child && children.push(child);
+    else if (field?.type) children.push(field);
+  }
+  return children.sort((a, b) => a.start - b.start);
+}
+
+/** The probe for a comparison that has a measure. @type {(node: Node) => string | undefined} */
+function comparisonOf(node) {
+  if (node.type !== "BinaryExpression" || node.left.type === "PrivateIdentifier") return undefined;
+  // How near "number" is to "string" would only mislead.
+  if (node.left.operator === "typeof" || node.right.operator === "typeof") return undefined;
+  return COMPARISONS.get(node.operator);
+}
+
+/** The probe for a call such as `text.startsWith(word)`. @type {(node: Node) => string | undefined} */
+function searchOf(node) {
+  const { callee } = node;
+  if (node.type !== "CallExpression" || callee.type !== "MemberExpression" || callee.computed) return undefined;
+  if (node.arguments.length !== 1 || node.arguments[0].type === "SpreadElement") return undefined;
+  // A probe in the middle of `a?.b.has(c)` would stop the chain from being skipped.
+  for (let link = node; link; link = link.object ?? link.callee) {
+    if (link.optional) return undefined;
+  }
+  return callee.object.type === "Super" ? undefined : SEARCHES.get(callee.property.name);
+}
+
+/** The value of a primitive literal; nothing for any other node. @type {(node: Node) => unknown} */
+function literalOf(node) {
+  if (node.type === "Literal") return node.regex ? undefined : node.value;
+  const isNegative = node.type === "UnaryExpression" && node.operator === "-";
+  return isNegative && typeof node.argument.value === "number" ? -node.argument.value : undefined;
+}
+
+/** @type {(node: Node) => Node} */
+function unparenthesised(node) {
+  return node.type === "ParenthesizedExpression" ? unparenthesised(node.expression) : node;
+}
+
+/** @type {(node: Node) => boolean} */
+function isNegation(node) {
+  return node.type === "UnaryExpression" && node.operator === "!";
+}
+
+/** @type {(node: Node) => boolean} */
+function isFunction(node) {
+  return node.type.includes("Function");
+}
+
+module.exports = { PROBES, instrument };
