@@ -8,6 +8,7 @@ use crate::derive::{Generator, Sentences, Settings};
 use crate::error::{Error, Result};
 use crate::grammar;
 use crate::oracle::{Operations, Semantics};
+use crate::report::counted;
 
 /// Find the faults in a grammar, or try out a campaign
 #[derive(clap::Args)]
@@ -28,9 +29,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
     let is_campaign =
         |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     match args.files.as_slice() {
-        [campaign] if is_campaign(campaign) && args.start.is_none() => {
-            Err(Error::usage("campaigns are not checked yet"))
-        }
+        [campaign] if is_campaign(campaign) && args.start.is_none() => super::run::check(campaign, &args.set),
         files if files.iter().any(is_campaign) || !args.set.is_empty() => {
             Err(Error::usage("check either one campaign, with `--set`, or grammars, with `--start`"))
         }
@@ -51,12 +50,8 @@ fn check_grammar(files: &[PathBuf], start: Option<&str>) -> Result<Status> {
     let start = &grammar.rule(grammar.start).name;
     output::line(format_args!(
         "ok: {}, starting at `{start}`, with {}",
-        count(rules, "rule"),
-        count(warnings.len(), "warning")
+        counted(rules, "rule"),
+        counted(warnings.len(), "warning")
     ))?;
     Ok(Status::Done)
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

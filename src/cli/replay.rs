@@ -1,11 +1,123 @@
 //! `suitesmith replay`
 
-use super::Status;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::run::interruptible;
+use super::{Status, output};
+use crate::campaign::{self, Origin};
 use crate::error::{Error, Result};
+use crate::report::{self, counted};
+use crate::stop::Stop;
+use crate::subject;
+use crate::suite::replay::{Replayed, Stored, replay};
+use crate::suite::{self, Failure, Test, files};
+use crate::text::show;
 
+/// Run a stored suite against the program as it is now
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  suitesmith replay runs/calc-1 --junit results.xml
+  suitesmith replay runs/calc-1 --accept
+  suitesmith replay runs/calc-1 --only failures")]
+pub(super) struct Args {
+    /// The folder that `run` wrote
+    #[arg(value_name = "RUN_DIR")]
+    run: PathBuf,
+    /// Override a key of the campaign, as in subject.entry=new.py:run
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Run this stored input, or all those in `suite` or `failures`
+    #[arg(long, value_name = "FILE", default_value = "suite")]
+    only: Vec<PathBuf>,
+    /// Store the new results of recorded tests; other expectations never change
+    #[arg(long)]
+    accept: bool,
+    /// Write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
 
-pub(super) fn run(_: Args) -> Result<Status> {
-    Err(Error::usage("`replay` is not available yet"))
+pub(super) fn run(args: Args) -> Result<Status> {
+    interruptible(|stop| run_until(&args, stop))
+}
+
+fn run_until(args: &Args, stop: &Stop) -> Result<Status> {
+    // A failure can be replayed while its campaign is still running.
+    let only: Vec<&Path> =
+        args.only.iter().map(|path| path.strip_prefix(&args.run).unwrap_or(path)).collect();
+    let wants_suite = only.iter().any(|path| !path.starts_with("failures"));
+    let tests = if wants_suite { suite::read_tests(&args.run)? } else { Vec::new() };
+    let _lock = args.accept.then(|| campaign::lock(&args.run)).transpose()?;
+    let failures = suite::read_failures(&args.run)?;
+    let config = Origin::read(&args.run)?.config(&args.run, &args.set)?;
+    let stored = select(&tests, &failures, &only)?;
+    // One process, so that a suite meets any state of the subject in the same order on every machine.
+    let mut subject = subject::start(config.subject()?, &config.directory, 1, stop)?;
+    let started = Instant::now();
+    let replay = replay(subject.as_mut(), &stored, &config.comparison, stop)?;
+    if let Some(path) = &args.junit {
+        let xml = report::junit(&config.name(), &replay.tests, started.elapsed());
+        let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        folder.and_then(|()| std::fs::write(path, xml)).map_err(|cause| Error::io("write", path, cause))?;
+    }
+    let changed: Vec<&Replayed<'_>> = replay.tests.iter().filter(|test| !test.passed).collect();
+    for test in &changed {
+        let kind = test.stored.oracle.map(|oracle| format!(" ({})", oracle.kind)).unwrap_or_default();
+        let verdict = if args.accept && test.new_recording().is_some() { "ACCEPTED" } else { "FAILED" };
+        output::line(format_args!(
+            "{verdict} {}{kind}\n{}\n",
+            show(test.stored.file.as_bytes(), 200),
+            test.diff()
+        ))?;
+    }
+    let acceptable = changed.iter().filter(|test| test.new_recording().is_some()).count();
+    let accepted = if args.accept { acceptable } else { 0 };
+    if accepted > 0 {
+        accept(&args.run, tests.clone(), &changed)?;
+    }
+    let mut line =
+        format!("{} passed, {} failed", replay.tests.len() - changed.len(), changed.len() - accepted);
+    line.extend(args.accept.then(|| format!(", {accepted} accepted")));
+    let total = subject.program().branches.len();
+    line.extend((total > 0).then(|| format!("; {} of {total} branches covered", replay.branches_covered)));
+    output::line(line)?;
+    if acceptable > accepted {
+        output::note(format_args!(
+            "{} changed; if that is as intended, add --accept",
+            counted(acceptable, "recorded result")
+        ));
+    }
+    if !failures.is_empty() && only == [Path::new("suite")] {
+        output::note(format_args!(
+            "the run also has {}; add `--only failures` to replay those",
+            counted(failures.len(), "known failure")
+        ));
+    }
+    Ok(if changed.len() > accepted { Status::Finding } else { Status::Done })
+}
+
+fn select<'a>(tests: &'a [Test], failures: &'a [Failure], only: &[&Path]) -> Result<Vec<Stored<'a>>> {
+    let mut stored: Vec<Stored<'a>> =
+        tests.iter().map(Stored::from).chain(failures.iter().map(Stored::from)).collect();
+    let matches = |test: &Stored<'_>, path: &Path| Path::new(test.file).starts_with(path);
+    let is_folder = |path: &Path| path == Path::new("suite") || path == Path::new("failures");
+    if let Some(unknown) =
+        only.iter().find(|path| !is_folder(path) && !stored.iter().any(|test| matches(test, path)))
+    {
+        return Err(Error::usage(format!("the run has no input {}", unknown.display()))
+            .help("give a `file` of suite.jsonl or failures.jsonl, or `suite`, or `failures`"));
+    }
+    stored.retain(|test| only.iter().any(|path| matches(test, path)));
+    Ok(stored)
+}
+
+fn accept(run: &Path, mut tests: Vec<Test>, changed: &[&Replayed<'_>]) -> Result<()> {
+    for test in &mut tests {
+        let replayed = changed.iter().find(|replayed| replayed.stored.file == test.file);
+        if let Some(expected) = replayed.and_then(|replayed| replayed.new_recording()) {
+            test.oracle.expected = expected;
+        }
+    }
+    files::write_lines(&run.join("suite.jsonl"), &tests)
 }

@@ -1,11 +1,25 @@
 //! `suitesmith report`
 
-use super::Status;
-use crate::error::{Error, Result};
+use std::path::PathBuf;
 
+use super::{Status, output};
+use crate::error::Result;
+use crate::suite::Results;
+use crate::{campaign, report};
+
+/// Write a run's report.html and lcov.info again, from its stored results
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  suitesmith report runs/calc-1")]
+pub(super) struct Args {
+    /// The folder that `run` wrote
+    #[arg(value_name = "RUN_DIR")]
+    run: PathBuf,
+}
 
-pub(super) fn run(_: Args) -> Result<Status> {
-    Err(Error::usage("`report` is not available yet"))
+pub(super) fn run(args: Args) -> Result<Status> {
+    let results = Results::read(&args.run)?;
+    let _lock = campaign::lock(&args.run)?;
+    report::write(&args.run, &results)?;
+    output::line(args.run.join("report.html").display())?;
+    Ok(Status::Done)
 }

@@ -1,11 +1,181 @@
 //! `suitesmith run`
 
-use super::Status;
-use crate::error::{Error, Result};
+mod progress;
 
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+
+use indicatif::HumanCount;
+use progress::Display;
+
+use super::{Status, output};
+use crate::campaign::{self, Config, Existing, Folder, Options, quoted};
+use crate::error::Result;
+use crate::oracle::OracleKind;
+use crate::report::{counted, percent};
+use crate::stop::Stop;
+use crate::suite::{End, Failure, Results};
+use crate::text::show;
+
+const FAILURES_SHOWN: usize = 10;
+
+/// Evolve a test suite, as a campaign file describes
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  suitesmith run campaign.toml
+  suitesmith run campaign.toml --out suite --seed 7 --set budget.time=10m
+  suitesmith run campaign.toml --out suite --resume --set budget.time=2h")]
+pub(super) struct Args {
+    /// The campaign file
+    campaign: PathBuf,
+    /// The run's folder [default: a new one under runs/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Short for --set search.seed=N
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    common: Common,
+    /// Go on from the run's checkpoint; a larger budget extends a finished run
+    #[arg(long)]
+    resume: bool,
+    /// Replace the run that is in the folder
+    #[arg(long, requires = "out", conflicts_with = "resume")]
+    overwrite: bool,
+}
 
-pub(super) fn run(_: Args) -> Result<Status> {
-    Err(Error::usage("`run` is not available yet"))
+/// The arguments of every command that starts a subject.
+#[derive(clap::Args)]
+pub(super) struct Common {
+    /// How many inputs run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroU16>,
+    /// Override a key of the campaign, as in search.algorithm=rnd
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl Common {
+    pub(super) fn options(&self, stop: &Stop) -> Options {
+        Options {
+            jobs: self.jobs.map_or(0, |jobs| jobs.get().into()),
+            stop: stop.clone(),
+            ..Options::default()
+        }
+    }
+}
+
+/// Does `work` until Ctrl-C or SIGTERM. An error that the interruption caused, as in a build, is only a note.
+pub(super) fn interruptible(work: impl FnOnce(&Stop) -> Result<Status>) -> Result<Status> {
+    let stop = output::stop_on_signals()?;
+    let status = work(&stop);
+    if !stop.interrupted() {
+        return status;
+    }
+    if let Err(error) = status {
+        output::note(error);
+    }
+    Ok(Status::Interrupted)
+}
+
+pub(super) fn run(args: Args) -> Result<Status> {
+    interruptible(|stop| {
+        let mut overrides = args.common.set.clone();
+        overrides.extend(args.seed.map(|seed| format!("search.seed={seed}")));
+        let config = Config::load(&args.campaign, &overrides)?;
+        let folder = match &args.out {
+            Some(out) if args.resume => Folder::claim(out, Existing::Resume),
+            Some(out) if args.overwrite => Folder::claim(out, Existing::Overwrite),
+            Some(out) => Folder::claim(out, Existing::Refuse),
+            None if args.resume => Folder::claim(&Folder::latest(&config)?, Existing::Resume),
+            None => Folder::create(&config),
+        }?;
+        let config = folder.configure(config)?;
+        let mut display = Display::new(&folder.path);
+        let results =
+            campaign::run(&config, args.common.options(stop), Some(&folder), &mut |now| display.show(now));
+        drop(display);
+        let (campaign, out) = (args.campaign.to_string_lossy(), folder.path.to_string_lossy());
+        let resume = format!("suitesmith run {} --out {} --resume", quoted(&campaign), quoted(&out));
+        let results = results.map_err(|error| {
+            match folder.can_resume() && error.kind() != crate::ErrorKind::Usage {
+                true => error.help(format!("once that is mended, go on with: {resume}")),
+                false => error,
+            }
+        })?;
+        print(&results, &folder.path)?;
+        if results.summary.ended == Some(End::Interrupted) {
+            output::note(format_args!("go on with: {resume}"));
+        }
+        Ok(if results.failures.is_empty() { Status::Done } else { Status::Finding })
+    })
+}
+
+/// `suitesmith check CAMPAIGN.toml`
+pub(super) fn check(path: &Path, overrides: &[String]) -> Result<Status> {
+    interruptible(|stop| {
+        let options = Options { jobs: 1, stop: stop.clone(), ..Options::default() };
+        let checkup = campaign::check(&Config::load(path, overrides)?, options)?;
+        checkup.facts.iter().try_for_each(output::line)?;
+        checkup.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        if checkup.violations.is_empty() {
+            return Ok(Status::Done);
+        }
+        let list = checkup.violations.join("\n  - ");
+        Err(crate::Error::environment(format!("the adapter does not keep to the protocol:\n  - {list}")))
+    })
+}
+
+fn print(results: &Results, run: &Path) -> Result<()> {
+    let summary = &results.summary;
+    for failure in results.failures.iter().take(FAILURES_SHOWN) {
+        output::line(format_args!("{}\n  again:    {}\n", describe(failure), failure.reproduce))?;
+    }
+    let kinds = [OracleKind::Denotational, OracleKind::Differential, OracleKind::Recorded]
+        .into_iter()
+        .filter_map(|kind| {
+            let count = results.tests.iter().filter(|test| test.oracle.kind == kind).count();
+            (count > 0).then(|| format!("{count} {kind}"))
+        });
+    let kinds = kinds.collect::<Vec<_>>().join(", ");
+    let (covered, total) = (summary.branches_covered, summary.branches_total);
+    output::line(format_args!(
+        "search:   {} in {:.1}s; {}\n\
+         coverage: {} of {} branches ({})\n\
+         suite:    {}{}\n\
+         failures: {}\n\
+         results:  {}",
+        counted(summary.executions, "execution"),
+        summary.seconds,
+        summary.ended.map(|end| end.to_string()).unwrap_or_default(),
+        HumanCount(covered as u64),
+        HumanCount(total as u64),
+        percent(covered, total),
+        counted(summary.suite_size, "test"),
+        if kinds.is_empty() { kinds } else { format!(" ({kinds})") },
+        summary.failures,
+        run.display(),
+    ))
+}
+
+pub(super) fn describe(failure: &Failure) -> String {
+    let labels = [
+        (failure.count > 1).then(|| counted(failure.count, "time")),
+        failure.flaky.then(|| "flaky".into()),
+        (!failure.flaky && !failure.reduced).then(|| "not fully reduced".into()),
+        failure.outside_grammar.then(|| "outside the grammar".into()),
+    ];
+    let labels = labels.into_iter().flatten().collect::<Vec<String>>().join(", ");
+    let expected = failure.oracle.as_ref().map(|oracle| {
+        format!("\n  expected: {} ({})", show(oracle.expected.to_string().as_bytes(), 200), oracle.kind)
+    });
+    format!(
+        "{}: {}{}\n  input:    {}{}\n  actual:   {}",
+        failure.kind,
+        show(failure.pattern.as_bytes(), 80),
+        if labels.is_empty() { labels } else { format!("  ({labels})") },
+        show(&failure.input, 200),
+        expected.unwrap_or_default(),
+        show(failure.actual.as_bytes(), 400),
+    )
 }

@@ -1,0 +1,147 @@
+//! Tries a campaign on a few inputs, and looks for the usual mistakes.
+
+use std::time::Duration;
+
+use super::drive::case;
+use super::setup::Setup;
+use super::{Config, Options};
+use crate::coverage::Outcome;
+use crate::error::Result;
+use crate::oracle::describe;
+use crate::report::counted;
+use crate::suite::{Case, Runner, Verdict};
+use crate::text::show;
+
+const INPUTS: usize = 50;
+const CONFORMANCE_INPUTS: usize = 5;
+/// For each of the two rounds, so that a subject which hangs is soon told so.
+const TIME: Duration = Duration::from_secs(10);
+
+#[derive(Default)]
+pub(crate) struct Checkup {
+    pub facts: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Where an adapter breaks the protocol.
+    pub violations: Vec<String>,
+}
+
+pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
+    let stop = options.stop.clone();
+    let mut checkup = Checkup::default();
+    let mut setup = Setup::new(config, options)?;
+    let mut search = setup.search(config, Vec::new())?;
+    let mut cases: Vec<Case> = search.propose(INPUTS).iter().map(|candidate| case(candidate)).collect();
+    let runner = &mut setup.runner;
+    let first =
+        runner.run(&cases.iter().map(|case| case.probe(true)).collect::<Vec<_>>(), &stop.within(TIME))?;
+    cases.truncate(first.len());
+    let tried: Vec<(&Case, &Verdict)> = cases.iter().zip(&first).collect();
+    checkup.coverage(runner, &first);
+    checkup.outcomes(&tried);
+
+    // Backwards in a new process, and once more, which shows a process id as well as a counter.
+    let sound: Vec<_> =
+        tried.into_iter().filter(|(_, verdict)| !verdict.execution.outcome.is_fault()).rev().collect();
+    let twice = || sound.iter().chain(&sound);
+    runner.refresh();
+    let again =
+        runner.run(&twice().map(|(case, _)| case.probe(false)).collect::<Vec<_>>(), &stop.within(TIME))?;
+    let answer = |verdict: &Verdict| crate::oracle::Expected::from_outcome(&verdict.execution.outcome);
+    if let Some(((case, before), after)) =
+        twice().zip(&again).find(|((_, before), after)| answer(before) != answer(after))
+    {
+        checkup.warnings.push(format!(
+            "results vary from run to run, so they cannot be expected: {}, and then {}\n  \
+             = leave times, addresses, random numbers and counters out of the harness's result",
+            example(case, before),
+            brief(&after.execution.outcome)
+        ));
+    }
+    Ok(checkup)
+}
+
+impl Checkup {
+    fn coverage(&mut self, runner: &Runner, verdicts: &[Verdict]) {
+        let program = &runner.program;
+        let mut covered = vec![false; program.goals()];
+        verdicts
+            .iter()
+            .flat_map(|verdict| &verdict.execution.covered)
+            .for_each(|&goal| covered[goal as usize] = true);
+        let branches = covered[program.functions.len()..].iter().filter(|&&covered| covered).count();
+        self.facts.push(match runner.is_instrumented() {
+            true => format!(
+                "subject: {} with {} and {} branches, of which these inputs cover {branches}",
+                counted(program.files.len(), "file"),
+                counted(program.functions.len(), "function"),
+                program.branches.len()
+            ),
+            false => {
+                "subject: not instrumented, so the goals are the grammar's alternatives and their nestings"
+                    .into()
+            }
+        });
+        let problem = match branches {
+            _ if !runner.is_instrumented() || verdicts.is_empty() => return,
+            0 if program.branches.is_empty() => "nothing is instrumented: the subject has no branch",
+            0 => "no input reached an instrumented branch",
+            _ => return,
+        };
+        self.warnings.push(format!("{problem}\n  = name the code under test in `instrument` of [subject]"));
+    }
+
+    fn outcomes(&mut self, tried: &[(&Case, &Verdict)]) {
+        let those = |test: fn(&Verdict) -> bool| {
+            tried.iter().filter(|(_, verdict)| test(verdict)).collect::<Vec<_>>()
+        };
+        let rejected = those(|verdict| matches!(verdict.execution.outcome, Outcome::Rejected { .. }));
+        let faults = those(|verdict| verdict.execution.outcome.is_fault());
+        let wrong = those(|verdict| verdict.failed && !verdict.execution.outcome.is_fault());
+        let accepted = tried.len() - rejected.len() - faults.len();
+        self.facts.push(format!(
+            "tried {}: {accepted} accepted, {} rejected, {} crashed or hung; {} had an independent expectation",
+            counted(tried.len(), "input"),
+            rejected.len(),
+            faults.len(),
+            those(|verdict| verdict.oracle.is_some()).len()
+        ));
+        self.facts
+            .extend(tried.iter().take(3).map(|(case, verdict)| format!("  {}", example(case, verdict))));
+        if tried.is_empty() {
+            self.warnings.push(format!("no input was answered within {}s", TIME.as_secs()));
+        }
+        if let Some((case, verdict)) = rejected.first().filter(|_| accepted == 0) {
+            self.warnings.push(format!(
+                "everything is rejected: {}\n  = check the grammar and its `start` against what the harness takes",
+                example(case, verdict)
+            ));
+        }
+        if let Some((case, verdict)) = faults.first() {
+            self.warnings.push(format!(
+                "{} crashed or hung: {}\n  = if that is how the subject refuses an input, catch it in the harness or \
+                 name it in `rejects`",
+                counted(faults.len(), "input"),
+                example(case, verdict)
+            ));
+        }
+        if let Some((case, verdict, oracle)) =
+            wrong.iter().find_map(|(case, verdict)| Some((case, verdict, verdict.oracle.as_ref()?)))
+        {
+            self.warnings.push(format!(
+                "{} gave a wrong result: {}, and the {} oracle expects {}",
+                counted(wrong.len(), "input"),
+                example(case, verdict),
+                oracle.kind,
+                show(oracle.expected.to_string().as_bytes(), 100)
+            ));
+        }
+    }
+}
+
+fn example(case: &Case, verdict: &Verdict) -> String {
+    format!("`{}` gives {}", show(&case.input, 60), brief(&verdict.execution.outcome))
+}
+
+fn brief(outcome: &Outcome) -> String {
+    show(describe(outcome).as_bytes(), if outcome.is_fault() { 300 } else { 100 })
+}

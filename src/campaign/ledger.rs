@@ -1,0 +1,112 @@
+//! What a campaign has seen so far, apart from the state of its search.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::budget::Spent;
+use crate::coverage::{Goal, Outcome, Program};
+use crate::suite::{Case, Failures, Outcomes, Timeline, Verdict};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct Ledger {
+    pub executions: u64,
+    pub extra_executions: u64,
+    pub outcomes: Outcomes,
+    /// Spent on the search, over all sittings.
+    pub time: Duration,
+    /// The `time` at which a test last covered something new.
+    pub progress_time: Duration,
+    pub goals: Vec<Standing>,
+    functions: usize,
+    pub functions_covered: usize,
+    pub branches_covered: usize,
+    /// For each goal, the first passing input that covered it. The search may keep only a failing one, which
+    /// cannot go into a suite.
+    pub witnesses: Vec<Case>,
+    /// The hashes of failing inputs that were the first to reach a goal. The search keeps these, and the closing
+    /// phase should not wait for them to hang again.
+    failing: BTreeSet<u64>,
+    pub failures: Failures,
+    pub timeline: Timeline,
+}
+
+/// How far a goal has come.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Standing {
+    pub reached: bool,
+    /// By an input that passed.
+    pub covered: bool,
+    /// The search no longer needs it.
+    released: bool,
+}
+
+impl Ledger {
+    pub(super) fn new(program: &Program) -> Self {
+        Self {
+            goals: vec![Standing::default(); program.goals()],
+            functions: program.functions.len(),
+            ..Self::default()
+        }
+    }
+
+    /// Counts one execution, and adds to `retire` the goals that nobody needs any more. Returns whether the input
+    /// is a witness.
+    pub(super) fn count(&mut self, input: &[u8], verdict: &Verdict, retire: &mut Vec<Goal>) -> bool {
+        self.executions += 1;
+        match verdict.execution.outcome {
+            Outcome::Value(_) | Outcome::Text(_) => self.outcomes.accepted += 1,
+            Outcome::Rejected { .. } => self.outcomes.rejected += 1,
+            Outcome::Crash { .. } | Outcome::Timeout | Outcome::Memory => self.outcomes.faults += 1,
+        }
+        let mut witness = !verdict.failed && self.witnesses.is_empty();
+        for &goal in &verdict.execution.covered {
+            let standing = &mut self.goals[goal as usize];
+            if !std::mem::replace(&mut standing.reached, true) && verdict.failed {
+                self.failing.insert(xxh3_64(input));
+            }
+            if !standing.covered && !verdict.failed {
+                (standing.covered, witness, self.progress_time) = (true, true, self.time);
+                retire.extend(standing.released.then_some(goal));
+                match (goal as usize) < self.functions {
+                    true => self.functions_covered += 1,
+                    false => self.branches_covered += 1,
+                }
+            }
+        }
+        witness
+    }
+
+    /// Notes that the search is done with these goals, and adds to `retire` those that have a witness.
+    pub(super) fn release(&mut self, goals: &[Goal], retire: &mut Vec<Goal>) {
+        for &goal in goals {
+            let standing = &mut self.goals[goal as usize];
+            standing.released = true;
+            retire.extend(standing.covered.then_some(goal));
+        }
+    }
+
+    pub(super) fn has_failed(&self, input: &[u8]) -> bool {
+        self.failing.contains(&xxh3_64(input))
+    }
+
+    pub(super) fn retired(&self) -> Vec<Goal> {
+        (0..)
+            .zip(&self.goals)
+            .filter(|(_, goal)| goal.covered && goal.released)
+            .map(|(goal, _)| goal)
+            .collect()
+    }
+
+    pub(super) fn spent(&self) -> Spent {
+        Spent {
+            executions: self.executions,
+            time: self.time,
+            since_progress: self.time.saturating_sub(self.progress_time),
+            branches: self.branches_covered,
+            failures: self.failures.len(),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Puts together what a campaign shows, while it runs and at its end.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::drive::{Campaign, replay_command};
+use crate::coverage::{Goal, Program};
+use crate::grammar::{AltId, RuleKind};
+use crate::report;
+use crate::suite::{Coverage, Minimised, Miss, Results, Summary, Unused, files};
+
+impl Campaign<'_> {
+    /// Without a `suite`, the coverage is that of the search so far.
+    pub(super) fn results(&self, suite: Option<Minimised>) -> Results {
+        let Self { config, ledger, runner, .. } = self;
+        let suite_size = suite.as_ref().map_or(ledger.witnesses.len(), |suite| suite.tests.len());
+        let so_far = || (Vec::new(), ledger.goals.iter().map(|goal| u32::from(goal.covered)).collect());
+        let (tests, hits) = suite.map_or_else(so_far, |suite| (suite.tests, suite.hits));
+        let coverage = self.coverage(hits);
+        let functions = runner.program.functions.len();
+        let covered = |hits: &[u32]| hits.iter().filter(|&&hits| hits > 0).count();
+        let branches_covered = covered(&coverage.hits[functions..]);
+        let summary = Summary {
+            suitesmith: env!("CARGO_PKG_VERSION").into(),
+            campaign: config.name(),
+            algorithm: config.search.algorithm.to_string(),
+            strategy: word(config.derivation.strategy),
+            seed: config.search.seed,
+            executions: ledger.executions,
+            seconds: ledger.time.as_millis() as f64 / 1e3,
+            branches_total: runner.program.branches.len(),
+            branches_covered,
+            branches_reached: branches_covered
+                + coverage.reached.iter().filter(|&&goal| goal as usize >= functions).count(),
+            functions_total: functions,
+            functions_covered: covered(&coverage.hits[..functions]),
+            suite_size,
+            failures: ledger.failures.len(),
+            unique_share: self.search.unique_share(),
+            outcomes: ledger.outcomes,
+            extra_executions: ledger.extra_executions,
+            ..Summary::default()
+        };
+        let failures = ledger.failures.records(&replay_command(self.run));
+        Results { summary, tests, failures, coverage, timeline: ledger.timeline.clone() }
+    }
+
+    fn coverage(&self, hits: Vec<u32>) -> Coverage {
+        let mut program = Program { constants: Vec::new(), ..Program::clone(&self.runner.program) };
+        // An adapter may name files from the campaign's folder, or by no path at all.
+        for file in program.files.iter_mut().filter(|file| Path::new(file).is_relative()) {
+            if let Ok(path) = self.config.directory.join(&file).canonicalize() {
+                *file = path.to_string_lossy().into_owned();
+            }
+        }
+        let is_open = |goal: Goal| hits[goal as usize] == 0;
+        let (mut nearest_inputs, mut numbers) = (Vec::new(), HashMap::new());
+        let mut misses = Vec::new();
+        for goal in (0..hits.len() as Goal).filter(|&goal| is_open(goal)) {
+            let Some((candidate, distance)) = self.search.archive().nearest(goal) else { continue };
+            let input = *numbers.entry(&candidate.input).or_insert_with(|| {
+                nearest_inputs.push(report::shown(&candidate.input));
+                nearest_inputs.len() - 1
+            });
+            misses.push(Miss { goal, distance, input });
+        }
+        misses.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.goal.cmp(&b.goal)));
+        let (alternatives, unused) = self.unused_alternatives();
+        Coverage {
+            source_hashes: program.files.iter().map(|file| files::hash_file(Path::new(file))).collect(),
+            reached: (0..)
+                .zip(&self.ledger.goals)
+                .filter(|(goal, it)| it.reached && is_open(*goal))
+                .map(|(goal, _)| goal)
+                .collect(),
+            program,
+            hits,
+            misses,
+            nearest_inputs,
+            alternatives,
+            unused,
+        }
+    }
+
+    /// How many alternatives the user wrote, and those that no input took.
+    fn unused_alternatives(&self) -> (usize, Vec<Unused>) {
+        let (grammar, used) = (self.runner.generator.grammar(), self.search.used_alternatives());
+        let is_written = |&alt: &AltId| {
+            matches!(
+                grammar.rule_of(alt).kind,
+                RuleKind::Named | RuleKind::Token | RuleKind::Group | RuleKind::Scope
+            )
+        };
+        let written = || (0..grammar.alts.len() as AltId).filter(is_written);
+        let unused = written().filter(|&alt| !used[alt as usize]).map(|alt| {
+            let span = grammar.alt(alt).span;
+            let file = grammar.sources.paths().get(span.file as usize).and_then(|path| path.file_name());
+            Unused {
+                rule: grammar.rule_of(alt).name.split('.').next().unwrap_or_default().into(),
+                text: report::shown(grammar.sources.excerpt(span).as_bytes()),
+                file: file.unwrap_or_default().to_string_lossy().into_owned(),
+                line: grammar.sources.position(span).0,
+            }
+        });
+        (written().count(), unused.collect())
+    }
+}
+
+/// A setting as the campaign file spells it.
+fn word(setting: impl Serialize) -> String {
+    serde_json::to_value(setting).ok().and_then(|value| Some(value.as_str()?.to_owned())).unwrap_or_default()
+}

@@ -1,0 +1,254 @@
+//! From the tests that a search kept to the suite: few, small, and verified by replay.
+//!
+//! Nothing here depends on the number of jobs, and the clock has a say only when the time limit is reached.
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use super::cover::{Offer, Tally, choose};
+use super::shrink::{Scope, Shrinker};
+use super::{Case, Finding, Place, Runner, Test, Verdict, files};
+use crate::coverage::{Goal, Outcome, Program};
+use crate::error::Result;
+use crate::oracle::{Comparison, Expected, Oracle, OracleKind, holds};
+use crate::stop::Stop;
+
+/// A test stops shrinking after this many proposals that hung, since each costs the subject's whole time limit.
+const MAX_HANGS: u8 = 2;
+const PLACES_LISTED: usize = 3;
+
+/// What shrinking may cost. The replays are not optional, so only they can outlast `time`.
+pub(crate) struct Effort {
+    pub executions: u64,
+    pub time: Duration,
+    pub stop: Stop,
+}
+
+pub(crate) struct Minimised {
+    pub tests: Vec<Test>,
+    /// For each goal, the tests that covered it in the replay.
+    pub hits: Vec<u32>,
+    /// Tests that passed in the search and failed when they ran again.
+    pub failed: Vec<Finding>,
+    /// Whether shrinking ended before its time did.
+    pub complete: bool,
+}
+
+/// A test that has passed every time it ran.
+#[derive(Clone)]
+struct Entry {
+    case: Case,
+    oracle: Oracle,
+    /// Covered by every run.
+    steady: Vec<Goal>,
+    /// Covered by some runs only, as is what a subject does just once in a process.
+    unsteady: Vec<Goal>,
+    /// Covered by the last run.
+    last: Vec<Goal>,
+}
+
+pub(crate) fn minimise(runner: &mut Runner, mut cases: Vec<Case>, effort: &Effort) -> Result<Minimised> {
+    let started = Instant::now();
+    let goals = runner.program.goals();
+    cases.sort_by(|a, b| {
+        (a.input.len(), &a.input, a.tree.is_none()).cmp(&(b.input.len(), &b.input, b.tree.is_none()))
+    });
+    cases.dedup_by(|a, b| a.input == b.input);
+    let mut replay = Replay { runner, failed: Vec::new() };
+    let pool = replay.survey(cases)?;
+    let mut suite = cover(&pool, goals);
+    // Verifying the suite takes about as long as the survey of the larger pool did.
+    let stop = effort.stop.within(effort.time.saturating_sub(started.elapsed() * 2));
+    let complete = shrink(replay.runner, &mut suite, effort.executions, &stop)?;
+    let mut suite = replay.verify(cover(&suite, goals))?;
+    let lost = make_up(&pool, &suite, goals);
+    if !lost.is_empty() {
+        suite.extend(lost);
+        suite = replay.verify(suite)?;
+    }
+    let mut hits = vec![0; goals];
+    suite.iter().flat_map(|entry| &entry.last).for_each(|&goal| hits[goal as usize] += 1);
+    let tests = suite.into_iter().map(|entry| entry.into_test(&replay.runner.program, &hits)).collect();
+    Ok(Minimised { tests, hits, failed: replay.failed, complete })
+}
+
+/// The simplest input that covers all that a passing `case` does.
+pub(crate) fn shrink_alone(runner: &mut Runner, case: Case, verdict: Verdict, stop: &Stop) -> Result<Case> {
+    let mut suite = Vec::from_iter(Entry::new(case.clone(), verdict));
+    shrink(runner, &mut suite, u64::MAX, stop)?;
+    Ok(suite.pop().map_or(case, |entry| entry.case))
+}
+
+fn cover(entries: &[Entry], goals: usize) -> Vec<Entry> {
+    let offers: Vec<_> = entries.iter().map(|entry| entry.offer(&entry.steady)).collect();
+    let mut chosen = choose(&offers, goals);
+    // Even a subject with nothing to cover deserves a test.
+    if chosen.is_empty() {
+        chosen.extend((0..entries.len()).min_by_key(|&index| offers[index].rank));
+    }
+    chosen.into_iter().map(|index| entries[index].clone()).collect()
+}
+
+/// Tests of the pool for the goals that the suite did not cover after all.
+fn make_up(pool: &[Entry], suite: &[Entry], goals: usize) -> Vec<Entry> {
+    let mut tally = Tally::new(goals);
+    suite.iter().for_each(|entry| tally.add(&entry.last));
+    let kept: HashSet<&[u8]> = suite.iter().map(|entry| &entry.case.input[..]).collect();
+    let gain = |entry: &Entry| {
+        let goals = entry.steady.iter().chain(&entry.unsteady).copied();
+        let mut gain: Vec<Goal> = goals.filter(|&goal| !tally.covers(goal)).collect();
+        gain.sort_unstable();
+        gain
+    };
+    let spare = pool.iter().filter(|entry| !kept.contains(&entry.case.input[..]));
+    let spare: Vec<_> = spare.map(|entry| (entry, gain(entry))).collect();
+    let offers: Vec<_> = spare.iter().map(|(entry, gain)| entry.offer(gain)).collect();
+    choose(&offers, goals).into_iter().map(|index| spare[index].0.clone()).collect()
+}
+
+/// In each round every test tries one simpler input, so the jobs stay busy and a time limit treats all alike.
+/// Returns whether it ended before `stop`.
+fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop) -> Result<bool> {
+    let generator = runner.generator.clone();
+    let mut tally = Tally::new(runner.program.goals());
+    suite.iter().for_each(|entry| tally.add(&entry.steady));
+    let mut active: Vec<_> = suite
+        .iter_mut()
+        .map(|entry| (Shrinker::new(entry.case.clone(), Scope::Structure), entry, 0))
+        .collect();
+    let end = runner.executions.saturating_add(executions);
+    while !active.is_empty() && runner.executions < end {
+        if stop.reached() {
+            return Ok(false);
+        }
+        let mut cases = Vec::new();
+        active.retain_mut(|(shrinker, _, hangs)| {
+            let case = if *hangs < MAX_HANGS { shrinker.propose(&generator) } else { None };
+            case.map(|case| cases.push(case)).is_some()
+        });
+        let verdicts = runner.run(&cases.iter().map(|case| case.probe(true)).collect::<Vec<_>>(), stop)?;
+        for (((shrinker, entry, hangs), case), verdict) in active.iter_mut().zip(cases).zip(verdicts) {
+            *hangs += u8::from(matches!(verdict.execution.outcome, Outcome::Timeout | Outcome::Memory));
+            let simpler = Entry::new(case, verdict).filter(|simpler| entry.may_become(simpler));
+            if let Some(simpler) = simpler.filter(|simpler| tally.exchange(&entry.steady, &simpler.steady)) {
+                shrinker.accept(simpler.case.clone());
+                **entry = simpler;
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// Runs tests again, and keeps those that still pass.
+struct Replay<'a> {
+    runner: &'a mut Runner,
+    failed: Vec<Finding>,
+}
+
+impl Replay<'_> {
+    /// Runs each test where the search ran it, and then backwards in fresh processes.
+    fn survey(&mut self, cases: Vec<Case>) -> Result<Vec<Entry>> {
+        let verdicts = self.run(cases.iter())?;
+        let entries = cases.into_iter().zip(verdicts).filter_map(|(case, verdict)| Entry::new(case, verdict));
+        self.again(entries.rev().collect(), true)
+    }
+
+    /// Backwards in fresh processes, backwards again in the same, and at last as `replay` will run them.
+    fn verify(&mut self, mut suite: Vec<Entry>) -> Result<Vec<Entry>> {
+        suite.reverse();
+        let suite = self.again(suite, true)?;
+        let mut suite = self.again(suite, false)?;
+        suite.reverse();
+        self.again(suite, true)
+    }
+
+    fn again(&mut self, entries: Vec<Entry>, fresh: bool) -> Result<Vec<Entry>> {
+        if fresh {
+            self.runner.refresh();
+        }
+        let verdicts = self.run(entries.iter().map(|entry| &entry.case))?;
+        let comparison = &self.runner.comparison;
+        Ok(entries
+            .into_iter()
+            .zip(verdicts)
+            .filter_map(|(entry, verdict)| entry.confirm(verdict, comparison))
+            .collect())
+    }
+
+    fn run<'c>(&mut self, cases: impl Iterator<Item = &'c Case> + Clone) -> Result<Vec<Verdict>> {
+        let probes: Vec<_> = cases.clone().map(|case| case.probe(true)).collect();
+        let verdicts = self.runner.run(&probes, &Stop::default())?;
+        let failing = cases.zip(&verdicts).filter(|(_, verdict)| verdict.failed);
+        self.failed.extend(
+            failing.filter_map(|(case, verdict)| Finding::new(self.runner, case.clone(), verdict, 0)),
+        );
+        Ok(verdicts)
+    }
+}
+
+impl Entry {
+    fn new(case: Case, verdict: Verdict) -> Option<Self> {
+        let Verdict { execution, oracle, failed: false } = verdict else { return None };
+        let recorded = || {
+            Some(Oracle { kind: OracleKind::Recorded, expected: Expected::from_outcome(&execution.outcome)? })
+        };
+        Some(Self {
+            case,
+            oracle: oracle.or_else(recorded)?,
+            steady: execution.covered,
+            unsteady: Vec::new(),
+            last: Vec::new(),
+        })
+    }
+
+    /// The entry after one more run. A result that varies is not expected, though its acceptance still is.
+    fn confirm(mut self, verdict: Verdict, comparison: &Comparison) -> Option<Self> {
+        let Verdict { execution, failed: false, .. } = verdict else { return None };
+        if !holds(&self.oracle.expected, &execution.outcome, comparison) {
+            let accepted = holds(&Expected::Accepted, &execution.outcome, comparison);
+            if !accepted || self.oracle.expected == Expected::Rejected {
+                return None;
+            }
+            self.oracle = Oracle { kind: OracleKind::Recorded, expected: Expected::Accepted };
+        }
+        self.unsteady
+            .extend(execution.covered.iter().filter(|goal| self.steady.binary_search(goal).is_err()));
+        self.unsteady
+            .extend(self.steady.extract_if(.., |goal| execution.covered.binary_search(goal).is_err()));
+        self.unsteady.sort_unstable();
+        self.unsteady.dedup();
+        Some(Self { last: execution.covered, ..self })
+    }
+
+    /// Tests that assert more come first: an independent expectation, then a recorded one, then one on an input
+    /// outside the grammar, then mere acceptance.
+    fn rank(&self) -> u8 {
+        match (self.oracle.kind, &self.oracle.expected) {
+            (OracleKind::Recorded, Expected::Accepted) => 3,
+            _ if self.case.tree.is_none() => 2,
+            (OracleKind::Recorded, _) => 1,
+            _ => 0,
+        }
+    }
+
+    /// A test of a result must not shrink into a test of a rejection, which says far less.
+    fn may_become(&self, simpler: &Self) -> bool {
+        let rejected = |entry: &Self| entry.oracle.expected == Expected::Rejected;
+        simpler.rank() <= self.rank() && (rejected(self) || !rejected(simpler))
+    }
+
+    fn offer<'a>(&'a self, goals: &'a [Goal]) -> Offer<'a> {
+        Offer { goals, input: &self.case.input, rank: self.rank() }
+    }
+
+    fn into_test(self, program: &Program, hits: &[u32]) -> Test {
+        let own = self.last.iter().filter(|&&goal| hits[goal as usize] == 1);
+        Test {
+            file: files::input_name("suite", &self.case.input),
+            oracle: self.oracle,
+            outside_grammar: self.case.tree.is_none(),
+            covers: own.take(PLACES_LISTED).map(|&goal| Place::of(program, goal)).collect(),
+            input: self.case.input,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! One failure, and its reduction to the simplest input that fails in the same way.
+
+use serde::{Deserialize, Serialize};
+
+use super::pattern::{self, Requirements};
+use super::shrink::{Scope, Shrinker};
+use super::{Case, Failure, FailureKind, Runner, Verdict, files};
+use crate::coverage::Outcome;
+use crate::error::Result;
+use crate::oracle::{Expected, Oracle, describe};
+use crate::stop::Stop;
+
+const MAX_TRIES: usize = 5000;
+/// Each of these tries lasts as long as the subject's time limit, or fills its memory.
+const MAX_SLOW_TRIES: usize = 20;
+const MAX_ACTUAL_CHARS: usize = 10_000;
+
+/// A failing input, and all that is known of its cause.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Finding {
+    pub case: Case,
+    pub(super) symptom: Symptom,
+    oracle: Option<Oracle>,
+    outcome: Outcome,
+    pub(super) count: u64,
+    pub(super) first_execution: u64,
+    pub(super) flaky: bool,
+    /// Reduction has done all it can.
+    pub(super) settled: bool,
+    pub(super) requirements: Requirements,
+}
+
+/// What reduction has to keep, so that it does not slip from one fault to another.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Symptom {
+    WrongValue,
+    WronglyAccepted,
+    WronglyRejected { class: String },
+    Crash { class: String, location: String },
+    Timeout,
+    Memory,
+}
+
+impl Symptom {
+    pub(super) fn of(verdict: &Verdict) -> Option<Self> {
+        let must_reject = verdict.oracle.as_ref().is_some_and(|oracle| oracle.expected == Expected::Rejected);
+        verdict.failed.then(|| match &verdict.execution.outcome {
+            Outcome::Value(_) | Outcome::Text(_) if must_reject => Self::WronglyAccepted,
+            Outcome::Value(_) | Outcome::Text(_) => Self::WrongValue,
+            Outcome::Rejected { class, .. } => Self::WronglyRejected { class: class.clone() },
+            Outcome::Crash { class, location, .. } => {
+                Self::Crash { class: class.clone(), location: location.clone() }
+            }
+            Outcome::Timeout => Self::Timeout,
+            Outcome::Memory => Self::Memory,
+        })
+    }
+
+    pub(super) fn kind(&self) -> FailureKind {
+        match self {
+            Self::WrongValue | Self::WronglyAccepted | Self::WronglyRejected { .. } => {
+                FailureKind::WrongResult
+            }
+            Self::Crash { .. } => FailureKind::Crash,
+            Self::Timeout => FailureKind::Timeout,
+            Self::Memory => FailureKind::Memory,
+        }
+    }
+
+    pub(super) fn is_slow(&self) -> bool {
+        matches!(self, Self::Timeout | Self::Memory)
+    }
+}
+
+impl Finding {
+    /// `None` unless the verdict is a failure.
+    pub(crate) fn new(runner: &Runner, case: Case, verdict: &Verdict, execution: u64) -> Option<Self> {
+        Some(Self {
+            symptom: Symptom::of(verdict)?,
+            requirements: Requirements::of(runner.generator.grammar(), &case),
+            case,
+            oracle: verdict.oracle.clone(),
+            outcome: verdict.execution.outcome.clone(),
+            count: 1,
+            first_execution: execution,
+            flaky: false,
+            settled: false,
+        })
+    }
+
+    /// Reduces the input, with the expectation computed again at each step, or finds that it is flaky. What was
+    /// gained before `stop` is kept.
+    pub(crate) fn reduce(&mut self, runner: &mut Runner, stop: &Stop) -> Result<()> {
+        for _ in 0..if self.symptom.is_slow() { 1 } else { 2 } {
+            let Some(verdict) = runner.run_one(&self.case, stop)? else { return Ok(()) };
+            self.flaky |= !self.is_repeated_by(&verdict);
+        }
+        let generator = runner.generator.clone();
+        let mut shrinker = Shrinker::new(self.case.clone(), Scope::Everything);
+        let (mut tries, mut slow_tries) = (0, 0);
+        while !self.flaky && tries < MAX_TRIES && slow_tries < MAX_SLOW_TRIES {
+            let Some(case) = shrinker.propose(&generator) else { break };
+            let Some(verdict) = runner.run_one(&case, stop)? else { return Ok(()) };
+            tries += 1;
+            slow_tries += usize::from(Symptom::of(&verdict).is_some_and(|symptom| symptom.is_slow()));
+            if self.is_repeated_by(&verdict) {
+                shrinker.accept(case.clone());
+                self.requirements = Requirements::of(generator.grammar(), &case);
+                (self.case, self.oracle, self.outcome) = (case, verdict.oracle, verdict.execution.outcome);
+            }
+        }
+        self.settled = true;
+        Ok(())
+    }
+
+    pub(super) fn is_repeated_by(&self, verdict: &Verdict) -> bool {
+        Symptom::of(verdict).as_ref() == Some(&self.symptom)
+    }
+
+    pub(super) fn pattern(&self) -> String {
+        pattern::text(&self.case.input)
+    }
+
+    /// The record for a run's folder. `replay` is the command that replays that folder.
+    pub(crate) fn record(&self, replay: &str) -> Failure {
+        let file = files::input_name("failures", &self.case.input);
+        Failure {
+            reproduce: format!("{replay} --only {file}"),
+            file,
+            input: self.case.input.clone(),
+            kind: self.symptom.kind(),
+            pattern: self.pattern(),
+            count: self.count,
+            oracle: self.oracle.clone(),
+            actual: crate::text::show(describe(&self.outcome).as_bytes(), MAX_ACTUAL_CHARS),
+            flaky: self.flaky,
+            reduced: self.settled && !self.flaky,
+            outside_grammar: self.case.tree.is_none(),
+            first_execution: self.first_execution,
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Proposes ever simpler inputs: along the tree, or by cutting bytes where there is no tree.
+//!
+//! Simpler means shorter, then fewer nodes, then earlier in an alphabet that starts with the digits and the small
+//! letters. Passes repeat until none helps. The caller runs each proposal and says whether it will do.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::Case;
+use crate::derive::Generator;
+use crate::grammar::{AltId, Leaf};
+use crate::tree::{self, Node};
+
+/// How far below a node to look for a subtree that can take its place.
+const MAX_SCAN: usize = 4096;
+
+/// What may change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// Only parts may go. A test keeps its values, because `7 * 3` notices more faults than `1 * 1`.
+    Structure,
+    /// Values too, so that failures of one cause end up alike.
+    Everything,
+}
+
+pub(super) struct Shrinker {
+    best: Case,
+    scope: Scope,
+    /// The node, or for bytes the size of the pieces, that `edits` belong to.
+    at: usize,
+    /// The last is tried first. `None` until they are listed.
+    edits: Option<Vec<Edit>>,
+    improved: bool,
+    tried: FxHashSet<u64>,
+}
+
+enum Edit {
+    Smallest,
+    /// The subtree at this index takes the node's place.
+    Hoist(usize),
+    /// Another alternative, over some of the node's children.
+    Switch(AltId, Vec<usize>),
+    Value(i64),
+    Cut(Range<usize>),
+}
+
+impl Shrinker {
+    pub(super) fn new(case: Case, scope: Scope) -> Self {
+        Self { best: case, scope, at: 0, edits: None, improved: false, tried: FxHashSet::default() }
+    }
+
+    /// An input that is simpler than the best so far and was not proposed before.
+    pub(super) fn propose(&mut self, generator: &Generator) -> Option<Case> {
+        loop {
+            if self.edits.is_none() {
+                self.edits = self.list(generator);
+            }
+            let Some(edits) = &mut self.edits else {
+                if !std::mem::take(&mut self.improved) {
+                    return None;
+                }
+                self.at = 0;
+                continue;
+            };
+            let Some(edit) = edits.pop() else {
+                (self.at, self.edits) = (self.at + 1, None);
+                continue;
+            };
+            let case = self.apply(generator, edit).filter(|case| self.is_simpler(case));
+            if let Some(case) = case.filter(|case| self.tried.insert(xxh3_64(&case.input))) {
+                return Some(case);
+            }
+        }
+    }
+
+    /// Goes on from the last proposal.
+    pub(super) fn accept(&mut self, case: Case) {
+        // Cuts run from the end, so those that are left still lie where they did.
+        if case.tree.is_some() {
+            self.edits = None;
+        }
+        (self.best, self.improved) = (case, true);
+    }
+
+    fn is_simpler(&self, case: &Case) -> bool {
+        let smaller = case.tree.as_ref().is_none_or(|_| nodes(case) < nodes(&self.best));
+        (smaller || self.scope == Scope::Everything) && is_simpler(case, &self.best)
+    }
+
+    /// The edits at `self.at`; `None` at the end of a pass.
+    fn list(&self, generator: &Generator) -> Option<Vec<Edit>> {
+        let Some(nodes) = &self.best.tree else {
+            let length = self.best.input.len();
+            let size = length.next_power_of_two().checked_shr(self.at as u32).filter(|&size| size > 0)?;
+            return Some((0..length).step_by(size).map(|at| Edit::Cut(at..length.min(at + size))).collect());
+        };
+        let node = nodes.get(self.at)?;
+        let mut edits = Vec::new();
+        match generator.grammar().leaf(node.alt) {
+            Some(_) if self.scope == Scope::Structure => {}
+            Some(leaf) => edits.extend(simpler_values(leaf, node.value).into_iter().map(Edit::Value)),
+            None => {
+                edits.push(Edit::Smallest);
+                let most = if self.scope == Scope::Structure { 4 } else { 16 };
+                edits.extend(donors(generator, nodes, self.at, most).into_iter().map(Edit::Hoist));
+                edits.extend(switches(generator, nodes, self.at).take(most));
+            }
+        }
+        edits.reverse();
+        Some(edits)
+    }
+
+    fn apply(&self, generator: &Generator, edit: Edit) -> Option<Case> {
+        let (at, input) = (self.at, &self.best.input);
+        let nodes = self.best.tree.as_deref().unwrap_or_default();
+        let replacement = match edit {
+            Edit::Cut(cut) => {
+                return Some(Case { input: [&input[..cut.start], &input[cut.end..]].concat(), tree: None });
+            }
+            Edit::Smallest => generator.smallest(&nodes[at])?,
+            Edit::Hoist(donor) => tree::subtree(nodes, donor).to_vec(),
+            Edit::Value(value) => vec![Node { value, ..nodes[at] }],
+            Edit::Switch(alt, children) => {
+                let mut switched = vec![Node { alt, ..nodes[at] }];
+                switched.extend(children.into_iter().flat_map(|child| tree::subtree(nodes, child)));
+                switched[0].len = switched.len() as u32;
+                switched
+            }
+        };
+        let old = tree::subtree(nodes, at);
+        if replacement == old || self.scope == Scope::Structure && replacement.len() >= old.len() {
+            return None;
+        }
+        let sentence = generator.finish(tree::replace(nodes, at, &replacement))?;
+        Some(Case { input: sentence.text, tree: Some(sentence.tree) })
+    }
+}
+
+/// A sentence is simpler than any input outside the grammar.
+pub(super) fn is_simpler(case: &Case, other: &Case) -> bool {
+    let size = |case: &Case| (case.tree.is_none(), case.input.len(), nodes(case));
+    let rank =
+        |&byte: &u8| (!byte.is_ascii_digit(), !byte.is_ascii_lowercase(), !byte.is_ascii_graphic(), byte);
+    let spelling = || case.input.iter().map(rank).cmp(other.input.iter().map(rank));
+    size(case).cmp(&size(other)).then_with(spelling).is_lt()
+}
+
+fn nodes(case: &Case) -> usize {
+    case.tree.as_ref().map_or(0, |tree| tree.len())
+}
+
+/// Descendants that can stand in for the node at `at`, the smallest first. Of many, as in a long list, these are
+/// the outermost and those a half, a quarter... of the way down.
+fn donors(generator: &Generator, nodes: &[Node], at: usize, most: usize) -> Vec<usize> {
+    let below = tree::extent(nodes, at).skip(1).take(MAX_SCAN);
+    let mut donors: Vec<usize> = below.filter(|&donor| generator.fits(&nodes[at], &nodes[donor])).collect();
+    if donors.len() > most {
+        let (mut end, mut position) = (0, 0_usize);
+        donors.retain(|&donor| {
+            let outermost = donor >= end;
+            end = end.max(tree::extent(nodes, donor).end);
+            position += 1;
+            outermost && position <= 64 || position.is_power_of_two()
+        });
+    }
+    donors.sort_by_key(|&donor| nodes[donor].len);
+    donors
+}
+
+/// The rule's alternatives that need only some of the node's children, as `factor` does of `factor * factor`.
+fn switches<'a>(generator: &'a Generator, nodes: &'a [Node], at: usize) -> impl Iterator<Item = Edit> + 'a {
+    let grammar = generator.grammar();
+    let children: Vec<usize> = tree::children(nodes, at).collect();
+    let untyped = move |alt: AltId| {
+        let alt = grammar.alt(alt);
+        alt.selector.is_empty() && alt.uses().all(|used| used.propagator.is_empty())
+    };
+    let alts = grammar.rule_of(nodes[at].alt).alts.clone();
+    let alts = alts
+        .filter(move |&alt| untyped(nodes[at].alt) && untyped(alt) && grammar.alt(alt).weight != Some(0.0));
+    alts.flat_map(move |alt| {
+        let wanted: Vec<_> = grammar.alt(alt).uses().map(|used| used.rule).collect();
+        let pick = |skipped: usize| {
+            let mut rest = children[skipped..].iter().copied();
+            let fill =
+                wanted.iter().map(|&rule| rest.find(|&child| grammar.alt(nodes[child].alt).rule == rule));
+            fill.collect::<Option<Vec<usize>>>()
+        };
+        let mut picks: Vec<_> =
+            (0..children.len()).filter(|_| wanted.len() < children.len()).filter_map(pick).collect();
+        picks.dedup();
+        picks.into_iter().map(move |children| Edit::Switch(alt, children))
+    })
+}
+
+/// The simplest values first, then ever nearer to `value`, which finds a boundary by bisection.
+fn simpler_values(leaf: &Leaf, value: i64) -> Vec<i64> {
+    match leaf {
+        Leaf::Number { low, high, .. } => {
+            let simplest = 0.clamp(*low, *high);
+            let gap = i128::from(value) - i128::from(simplest);
+            let steps =
+                std::iter::successors(Some(gap / 2), |step| Some(step / 2)).take_while(|&step| step != 0);
+            let small = [0, 1, 2].map(|step| simplest.saturating_add(step));
+            let between = steps.map(|step| (i128::from(value) - step) as i64);
+            small.into_iter().chain(between).filter(|value| (low..=high).contains(&value)).collect()
+        }
+        Leaf::Char(set) | Leaf::Byte(set) => {
+            let plain = b"01abA ".iter().map(|&byte| u32::from(byte));
+            plain.filter(|&c| set.contains(c)).map(i64::from).collect()
+        }
+        Leaf::OneOf(texts) => (0..texts.len().min(4) as i64).collect(),
+        Leaf::Identifier(_) => Vec::new(),
+    }
+}
