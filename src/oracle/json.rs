@@ -10,6 +10,9 @@ use jiff::fmt::temporal::Pieces;
 use super::value::{MAX_DEPTH, Map, Value};
 use super::wtf8;
 
+/// Any value of a term can be read back: a `$map` takes three levels for one, and a `$date` one for none.
+const MAX_NESTING: u32 = 3 * MAX_DEPTH + 1;
+
 /// Reading an integer takes time that grows with the square of its length.
 const MAX_DIGITS: usize = 100_000;
 
@@ -33,7 +36,7 @@ impl Reader<'_> {
     fn value(&mut self, depth: u32) -> Option<Value> {
         self.rest = self.rest.trim_ascii_start();
         match self.rest.bytes().next()? {
-            b'[' | b'{' if depth >= MAX_DEPTH => None,
+            b'[' | b'{' if depth >= MAX_NESTING => None,
             b'[' => self.sequence("]", |reader| reader.value(depth + 1)).map(Value::list),
             b'{' => self.sequence("}", |reader| reader.member(depth + 1)).map(object),
             b'"' => self.string(),

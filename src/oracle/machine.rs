@@ -270,8 +270,9 @@ impl<'a> Machine<'a> {
         let frame = self.frames.pop().expect("every end has a beginning");
         match frame.ending {
             Ending::Keep(effects) if effects == self.effects => {
-                let value = self.under(0).clone();
-                self.kept.insert(self.place.node, value);
+                // A function holds the variables that were in scope this time.
+                let value = Some(self.under(0).clone()).filter(|value| !value.bulk().functions);
+                self.kept.extend(value.map(|value| (self.place.node, value)));
             }
             Ending::Restore(scope) => self.environment.scope = scope,
             _ => {}
@@ -357,7 +358,6 @@ impl<'a> Machine<'a> {
     fn close(&mut self, arity: usize, end: usize) {
         let Place { next: entry, node, base } = self.place;
         let captured = self.locals[base..].to_vec();
-        self.effects += 1;
         self.steps -= captured.len() as i64;
         self.push_function(Function::Closure { entry, arity, node, captured, scope: self.environment.scope });
         self.place.next = end;

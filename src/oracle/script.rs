@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::grammar::{Diagnostic, Grammar, Span};
 
 /// Rhai recurses on calls, expressions and nested arrays, so these bound its use of the stack.
-const MAX_CALL_DEPTH: usize = 48;
+const MAX_CALL_DEPTH: usize = 32;
 const MAX_EXPRESSION_DEPTH: usize = 64;
 const MAX_ELEMENTS: usize = 2000;
 const MAX_STRING_BYTES: usize = 1 << 20;

@@ -161,7 +161,12 @@ fn long_lists_and_deep_recursion_stay_within_the_step_limit() {
 
 #[test]
 fn a_symbol_that_is_named_twice_is_evaluated_once_unless_it_has_effects() {
-    assert_eq!(denotes("e ::= @@ 1 | e [a] @@ (add e e) ;", &"a".repeat(64)), "18446744073709551616");
+    for term in ["(add e e)", "(call (fn () (add e e)))"] {
+        assert_eq!(
+            denotes(&format!("e ::= @@ 1 | e [a] @@ {term} ;"), &"a".repeat(64)),
+            "18446744073709551616"
+        );
+    }
     assert_eq!(denotes(r#"s ::= e @@ (do e e (printed)) ; e ::= [a] @@ (print #1) ;"#, "a"), r#""aa""#);
 }
 
@@ -179,6 +184,14 @@ fn runaway_terms_end_with_no_denotation() {
         (repeat "a" 9000000000000) => none
         (range 0 9223372036854775807) => none"#,
     );
+}
+
+#[test]
+fn the_deepest_value_is_recognised_when_a_subject_returns_it() {
+    let semantics = load("s ::= @@ (fold x nan i (range 0 256) (map i x)) ;").unwrap();
+    let expected = semantics.denote(&[Node { alt: 0, len: 1, value: 0 }]).unwrap();
+    let outcome = crate::coverage::Outcome::Value(expected.to_json());
+    assert!(holds(&expected, &outcome, &Comparison::default()));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use jiff::{SignedDuration, tz::Offset};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-/// No value nests deeper, so that comparing, printing and dropping one may recurse.
+/// No term's value nests deeper, so that comparing, printing and dropping one may recurse.
 pub(super) const MAX_DEPTH: u32 = 256;
 
 /// No term's value has more parts than this, with sixteen bytes of a string counted as one.
