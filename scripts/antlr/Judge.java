@@ -18,6 +18,7 @@ import org.antlr.v4.runtime.*;
 import org.antlr.v4.tool.ANTLRMessage;
 import org.antlr.v4.tool.DefaultToolListener;
 import org.antlr.v4.tool.Grammar;
+import org.antlr.v4.tool.GrammarTransformPipeline;
 import org.antlr.v4.tool.ast.GrammarRootAST;
 
 public final class Judge {
@@ -88,6 +89,7 @@ public final class Judge {
             @Override
             public void importTokensFromTokensFile() {}
         };
+        GrammarTransformPipeline.setGrammarPtr(grammar, syntax);
         grammar.fileName = file;
         if (vocabulary != null && grammar.isParser()) {
             grammar.importVocab(vocabulary);
