@@ -85,6 +85,12 @@ fn create(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause).help(ELSEWHERE))
 }
 
+#[cfg(test)]
+fn root() -> Result<PathBuf> {
+    Ok(Path::new(env!("CARGO_MANIFEST_DIR")).join("target/tmp/cache"))
+}
+
+#[cfg(not(test))]
 fn root() -> Result<PathBuf> {
     let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let root = variable("SUITESMITH_CACHE")

@@ -3,13 +3,17 @@
 mod adapters;
 mod cache;
 mod config;
+mod conformance;
 mod exec;
 mod group;
+mod native;
 mod pool;
 mod process;
 mod protocol;
 mod session;
 mod supervisor;
+#[cfg(test)]
+mod tests;
 mod tool;
 
 use std::path::Path;
@@ -19,6 +23,7 @@ use std::sync::Arc;
 use adapters::Setting;
 use config::Prepare;
 pub(crate) use config::{Adapter, Config, KeyError};
+pub(crate) use conformance::conformance;
 use exec::Exec;
 use pool::Pool;
 use session::Blueprint;
@@ -69,6 +74,7 @@ fn prepare(config: &Config, directory: &Path, stop: &Stop) -> Result<std::path::
     if let [program, arguments @ ..] = words.as_slice() {
         let mut command = Command::new(tool::locate(program, &directory));
         command.args(arguments).current_dir(&directory).envs(&config.env);
+        command.envs(adapters::build_variables(Setting { config, directory: &directory, stop })?);
         let help = format!("this is `prepare` of [subject], which runs in {}", directory.display());
         tool::run(&mut command, &help, &help, stop)?;
     }

@@ -1,8 +1,10 @@
 //! How each adapter is unpacked, built and started.
 
+mod c;
 mod jvm;
 mod node;
 mod python;
+mod rust;
 mod setup;
 
 use std::ffi::OsString;
@@ -51,8 +53,15 @@ pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
         Adapter::Python => python::launch(setting),
         Adapter::Node => node::launch(setting),
         Adapter::Jvm => jvm::launch(setting),
-        Adapter::C | Adapter::Rust | Adapter::Exec | Adapter::Custom => Ok(command(setting)),
+        Adapter::C => c::launch(setting),
+        Adapter::Rust => rust::launch(setting),
+        Adapter::Exec | Adapter::Custom => Ok(command(setting)),
     }
+}
+
+/// The variables that `prepare` gets beside the campaign's `env`.
+pub(super) fn build_variables(setting: Setting<'_>) -> Result<Vec<(&'static str, OsString)>> {
+    if setting.config.binary.is_some() { c::build_variables(setting) } else { Ok(Vec::new()) }
 }
 
 /// The campaign's `command`. An argument that names a file in the campaign's folder becomes its full path.

@@ -80,7 +80,7 @@ fn a_wrong_reply_is_named() {
 
 #[test]
 fn a_deeply_nested_value_does_not_overflow_the_stack() {
-    let value = "[".repeat(100_000) + &"]".repeat(100_000);
+    let value = ["[", "]"].map(|bracket| bracket.repeat(100_000)).concat();
     let line = format!("{{\"outcome\":\"returned\",\"value\":{value}}}\n");
     assert_eq!(
         replies(Form::Json, line.as_bytes(), 4096, &program()).unwrap()[0].outcome,

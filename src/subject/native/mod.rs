@@ -1,0 +1,124 @@
+//! What the `c` and `rust` adapters share: the runtime, and the analysis of a program linked with it.
+
+mod constants;
+mod flow;
+mod goals;
+mod image;
+mod lines;
+mod machine;
+mod table;
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::json;
+
+use super::adapters::{Launch, Setting};
+use super::{cache, tool};
+use crate::error::{Error, Result};
+use crate::stop::Stop;
+
+/// Raise it with any change to what the analysis writes, so that cached tables are made again.
+const ANALYSIS_VERSION: &str = "1";
+
+const RUNTIME: [(&str, &str); 6] = [
+    ("runtime.h", include_str!("../../../sut-adapters/native/runtime.h")),
+    ("crash.c", include_str!("../../../sut-adapters/native/crash.c")),
+    ("output.c", include_str!("../../../sut-adapters/native/output.c")),
+    ("serve.c", include_str!("../../../sut-adapters/native/serve.c")),
+    ("trace.c", include_str!("../../../sut-adapters/native/trace.c")),
+    ("wire.c", include_str!("../../../sut-adapters/native/wire.c")),
+];
+
+/// The comparisons that the runtime measures. A compiler must not expand them in place.
+pub(super) const COMPARISONS: [&str; 6] =
+    ["strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp"];
+const STD_STRING_COMPARE: &str = "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE7compareEPKc";
+
+/// The part of a program that is the subject.
+pub(super) struct Scope<'a> {
+    /// Whether a source file's functions are goals. It must depend on the configuration alone.
+    pub includes: &'a dyn Fn(&Path) -> bool,
+    /// Where relative paths in the debug information start.
+    pub root: &'a Path,
+    /// Whether string literals end in a zero byte.
+    pub terminated_strings: bool,
+}
+
+/// The linker's arguments that add the runtime, which `compiler` builds on first use.
+pub(super) fn link_arguments(compiler: &Path, install: &str, stop: &Stop) -> Result<[OsString; 2]> {
+    if !cfg!(target_os = "linux") {
+        return Err(
+            Error::environment("the `c` and `rust` adapters need Linux").help("use the `exec` adapter")
+        );
+    }
+    let sources = cache::unpack("native", &RUNTIME, stop)?;
+    let key = cache::key([&sources, compiler].map(|path| path.as_os_str().as_encoded_bytes()));
+    let folder = cache::entry("runtime", &key, stop, |folder| {
+        let mut command = Command::new(compiler);
+        command
+            .current_dir(&sources)
+            .args(["-O2", "-fPIE", "-r", "-nostdlib", "-o"])
+            .arg(folder.join("runtime.o"));
+        command.args(RUNTIME.iter().map(|(name, _)| name).filter(|name| name.ends_with(".c")));
+        tool::run(&mut command, install, "install the C library's headers (libc6-dev on Debian)", stop)
+            .map(drop)
+    })?;
+    let wraps: String =
+        COMPARISONS.iter().chain([&STD_STRING_COMPARE]).map(|name| format!(",--wrap={name}")).collect();
+    Ok([folder.join("runtime.o").into(), format!("-Wl{wraps}").into()])
+}
+
+/// Analyses `binary`, and starts a copy of it that a rebuild cannot disturb.
+pub(super) fn launch(
+    Setting { config, stop, .. }: Setting<'_>,
+    binary: &Path,
+    scope: &Scope<'_>,
+) -> Result<Launch> {
+    let bytes = fs::read(binary).map_err(|cause| {
+        Error::io("read", binary, cause).help("build it first, or let `prepare` in [subject] do so")
+    })?;
+    let choices = format!("{ANALYSIS_VERSION} {:?} {:?}", scope.root, config.instrument);
+    let key = cache::key([&bytes, choices.as_bytes(), env!("CARGO_PKG_VERSION").as_bytes()]);
+    let folder = cache::entry("subject", &key, stop, |folder| {
+        let (ready, table) = analyse(&bytes, scope).map_err(|cause| {
+            Error::environment(format!("{} cannot serve as a subject: {cause}", binary.display())).help(
+                "compile it with $SUITESMITH_CFLAGS, link it with $SUITESMITH_LDFLAGS, and do not strip it",
+            )
+        })?;
+        cache::write(&folder.join("ready.json"), ready)?;
+        cache::write(&folder.join("table"), table)?;
+        // Copied by another process: a file that any of our threads held open across a spawn could not be run.
+        let help = "check that the cache has room";
+        tool::run(Command::new("cp").arg(binary).arg(folder.join("subject")), help, help, stop).map(drop)
+    })?;
+    let program: PathBuf = folder.join("subject");
+    tracing::debug!("`{} FILE` runs one input by hand", program.display());
+    let env: [(&str, OsString); 5] = [
+        ("TABLE", folder.join("table").into()),
+        ("READY", folder.join("ready.json").into()),
+        ("MEMORY", config.memory.0.to_string().into()),
+        ("MAX_OUTPUT", config.max_output.0.to_string().into()),
+        ("FORK", u8::from(config.fork).to_string().into()),
+    ];
+    Ok(Launch {
+        program,
+        env: env.map(|(name, value)| (format!("SUITESMITH_{name}").into(), value)).into(),
+        install: "set SUITESMITH_CACHE to a folder from which programs may run".into(),
+        ..Launch::default()
+    })
+}
+
+/// The adapter's handshake, and the runtime's table.
+fn analyse(bytes: &[u8], scope: &Scope<'_>) -> std::result::Result<(String, Vec<u8>), String> {
+    let image = image::Image::read(bytes)?;
+    let flow = flow::Flow::read(&image)?;
+    let lines = lines::Lines::read(&image, scope)?;
+    let (mut program, table) = goals::find(&image, &flow, &lines);
+    program.constants = constants::find(&image, &flow, &lines, scope.terminated_strings);
+    let mut ready = json!(program);
+    (ready["type"], ready["protocol"], ready["form"]) = ("ready".into(), 1.into(), "binary".into());
+    Ok((format!("{ready}\n"), table.to_bytes(image.base)))
+}

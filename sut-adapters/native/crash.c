@@ -1,0 +1,194 @@
+/* Describes signals, calls to exit and sanitizers' reports, in a last reply. */
+#define _GNU_SOURCE
+#include "runtime.h"
+
+#include <errno.h>
+#include <execinfo.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { FRAMES = 128, HANDLER_STACK = 256 << 10, LEAK_CHECKS = 100 };
+
+int __lsan_do_recoverable_leak_check(void) WEAK;
+int __sanitizer_install_malloc_and_free_hooks(void (*)(const void *, size_t), void (*)(const void *)) WEAK;
+size_t __sanitizer_get_heap_size(void) WEAK;
+
+volatile bool ss_running;
+
+static pid_t runner;
+static volatile bool *replied;
+static uintptr_t stack_top, stack_size;
+static atomic_long unfreed;
+
+static const struct {
+  int number;
+  const char *name;
+} SIGNALS[] = {{SIGSEGV, "SIGSEGV"}, {SIGBUS, "SIGBUS"},   {SIGABRT, "SIGABRT"},     {SIGFPE, "SIGFPE"},
+               {SIGILL, "SIGILL"},   {SIGTRAP, "SIGTRAP"}, {SIGXFSZ, "output limit"}};
+
+struct bytes ss_string(const char *text) { return (struct bytes){text, strlen(text)}; }
+
+/* Returns only where no input is to blame: between inputs, or in a child of the subject. */
+static void last_reply(struct result result) {
+  static atomic_flag taken = ATOMIC_FLAG_INIT;
+  if (!ss_running || getpid() != runner) {
+    return;
+  }
+  if (atomic_flag_test_and_set(&taken)) {
+    _exit(1);
+  }
+  ss_put_reply(&result, !replied);
+  ss_wire_flush();
+  if (replied) {
+    *replied = true;
+  }
+  _exit(0);
+}
+
+void suitesmith_crash(struct bytes class, struct bytes message, struct bytes location) {
+  last_reply((struct result){CRASH, {class, message, location}});
+}
+
+static const struct row *subject_row(const void *return_address) {
+  uintptr_t address = (uintptr_t)return_address - 1 - (uintptr_t)__ehdr_start;
+  uint32_t after = 0;
+  for (uint32_t end = ss_table.row_count; after < end;) {
+    uint32_t middle = (after + end) / 2;
+    if (ss_table.rows[middle].address <= address) {
+      after = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  return after && ss_table.rows[after - 1].line ? &ss_table.rows[after - 1] : NULL;
+}
+
+/* The innermost line of the subject. Where a recursion happens to overflow is chance, so that is known by
+ * the first in the program of the calls that repeat. */
+static struct bytes locate(bool recursion) {
+  static char text[512];
+  void *frames[FRAMES];
+  int count = backtrace(frames, FRAMES);
+  const struct row *chosen = NULL;
+  for (int i = 0; i < count; i++) {
+    const struct row *row = subject_row(frames[i]);
+    bool repeats = false;
+    for (int j = 0; recursion && j < i; j++) {
+      repeats |= frames[j] == frames[i];
+    }
+    if (row && (recursion ? repeats && (!chosen || row < chosen) : !chosen)) {
+      chosen = row;
+    }
+  }
+  if (!chosen) {
+    return ss_string("");
+  }
+  (void)snprintf(text, sizeof text, "%s:%u", ss_table.names + chosen->file, chosen->line);
+  return ss_string(text);
+}
+
+static void crash(const char *class, bool recursion) {
+  /* Whatever a program does once an allocation has failed, the cause is the memory. */
+  if (errno == ENOMEM && !recursion) {
+    last_reply((struct result){.outcome = MEMORY});
+  }
+  suitesmith_crash(ss_string(class), ss_output_last_complaint(), locate(recursion));
+}
+
+static void on_signal(int number, siginfo_t *info, void *context) {
+  (void)context;
+  /* One large frame can reach well past the end of the stack. */
+  if (number == SIGSEGV && stack_top - (uintptr_t)info->si_addr < 2 * stack_size) {
+    crash("stack overflow", true);
+  }
+  if (number == SIGXFSZ) {
+    suitesmith_crash(ss_string("output limit"), ss_string("the subject printed too much"), ss_string(""));
+  }
+  for (size_t i = 0; i < sizeof SIGNALS / sizeof *SIGNALS; i++) {
+    if (SIGNALS[i].number == number) {
+      crash(SIGNALS[i].name, false);
+    }
+  }
+  (void)raise(number);
+}
+
+static void on_exit_call(int status, void *unused) {
+  (void)unused;
+  char class[32];
+  (void)snprintf(class, sizeof class, "exit %d", status & 0xFF);
+  crash(class, false);
+}
+
+/* Every sanitizer ends a report with a line such as "SUMMARY: AddressSanitizer: double-free (a.out+0x12)". */
+void __sanitizer_report_error_summary(const char *summary) {
+  const char *tool = strchr(summary, ' ');
+  const char *kind = tool ? strchr(++tool, ' ') : NULL;
+  if (!kind) {
+    tool = kind = summary;
+  } else if (strstr(kind, " out-of-memory") == kind || strstr(kind, " allocation-size-too-big") == kind) {
+    last_reply((struct result){.outcome = MEMORY});
+  } else if (strstr(kind, " leaked in ")) {
+    suitesmith_crash(ss_string("LeakSanitizer: leak"), ss_string(kind + 1), ss_string(""));
+  }
+  struct bytes class = {tool, kind - tool + 1 + strcspn(kind + 1, " ")};
+  /* Only this one's report is a single line. */
+  bool brief = strstr(tool, "UndefinedBehavior") == tool;
+  suitesmith_crash(class, brief ? ss_output_last_complaint() : ss_string(""), locate(false));
+  dprintf(STDERR_FILENO, "%s\n", summary);
+}
+
+/* We find the line ourselves, far sooner than a symboliser starts, and we handle the signals. */
+#define COMMON_OPTIONS "symbolize=0:print_summary=1:handle_segv=0:handle_sigbus=0:handle_sigfpe=0"
+const char *__asan_default_options(void) { return COMMON_OPTIONS ":quarantine_size_mb=32"; }
+const char *__msan_default_options(void) { return COMMON_OPTIONS; }
+const char *__ubsan_default_options(void) { return COMMON_OPTIONS ":report_error_type=1"; }
+
+bool ss_sanitizer_owns_heap(void) { return __sanitizer_get_heap_size; }
+
+static void on_malloc(const void *pointer, size_t size) {
+  (void)pointer, (void)size;
+  unfreed++;
+}
+
+static void on_free(const void *pointer) {
+  (void)pointer;
+  unfreed--;
+}
+
+void ss_crash_check_leaks(void) {
+  /* A check takes milliseconds, so they end once a subject has shown that it keeps memory on purpose. */
+  static int checks;
+  if (__lsan_do_recoverable_leak_check && atomic_exchange(&unfreed, 0) > 0 && checks++ < LEAK_CHECKS) {
+    __lsan_do_recoverable_leak_check();
+  }
+}
+
+void ss_crash_adopt(volatile bool *flag) {
+  runner = getpid();
+  replied = flag;
+}
+
+void ss_crash_start(void) {
+  /* The first backtrace loads the unwinder, which a handler must not have to do. */
+  void *frame;
+  backtrace(&frame, 1);
+  struct rlimit limit;
+  getrlimit(RLIMIT_STACK, &limit);
+  stack_top = (uintptr_t)__builtin_frame_address(0);
+  stack_size = limit.rlim_cur;
+  sigaltstack(&(stack_t){.ss_sp = ss_allocate(HANDLER_STACK), .ss_size = HANDLER_STACK}, NULL);
+  struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND};
+  for (size_t i = 0; i < sizeof SIGNALS / sizeof *SIGNALS; i++) {
+    sigaction(SIGNALS[i].number, &action, NULL);
+  }
+  on_exit(on_exit_call, NULL);
+  if (__lsan_do_recoverable_leak_check && __sanitizer_install_malloc_and_free_hooks) {
+    __sanitizer_install_malloc_and_free_hooks(on_malloc, on_free);
+  }
+  ss_crash_adopt(NULL);
+}

@@ -1,0 +1,80 @@
+/* Catches what the subject prints.
+ *
+ * Each stream is a sparse file in memory whose writing starts just below the limit on file size. A flood
+ * therefore raises SIGXFSZ at once, with no thread to watch it and no effect on the subject's own files. */
+#define _GNU_SOURCE
+#include "runtime.h"
+
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { MAX_STDERR = 64 << 20, LINE_KEPT = 1024 };
+
+static struct stream {
+  int file;
+  off_t start;
+} out, err;
+
+static char *printed;
+static size_t capacity;
+
+static struct stream capture(int descriptor, off_t start) {
+  int file = memfd_create("output", MFD_CLOEXEC);
+  if (file < 0 || start < 0 || dup2(file, descriptor) < 0) {
+    ss_fail("cannot capture the subject's output");
+  }
+  return (struct stream){file, start};
+}
+
+void ss_output_start(size_t max_output) {
+  struct rlimit limit;
+  getrlimit(RLIMIT_FSIZE, &limit);
+  if (limit.rlim_cur > (rlim_t)1 << 40) {
+    limit.rlim_cur = (rlim_t)1 << 40;
+    setrlimit(RLIMIT_FSIZE, &limit);
+  }
+  /* One byte more than is allowed, since a write that is cut short at the limit raises no signal. */
+  capacity = max_output + 1;
+  printed = ss_allocate(capacity);
+  (void)fflush(NULL);
+  /* Otherwise the first input to print would allocate this, and move the rest of the heap. */
+  (void)setvbuf(stdout, ss_allocate(BUFSIZ), _IOFBF, BUFSIZ);
+  out = capture(STDOUT_FILENO, (off_t)(limit.rlim_cur - capacity));
+  err = capture(STDERR_FILENO, limit.rlim_cur > MAX_STDERR ? (off_t)(limit.rlim_cur - MAX_STDERR) : 0);
+}
+
+void ss_output_clear(void) {
+  lseek(out.file, out.start, SEEK_SET);
+  lseek(err.file, err.start, SEEK_SET);
+}
+
+/* The last `size` bytes at most of what this input wrote. */
+static size_t read_end(struct stream stream, char *buffer, size_t size) {
+  off_t end = lseek(stream.file, 0, SEEK_CUR);
+  if (end <= stream.start) {
+    return 0;
+  }
+  size = (size_t)(end - stream.start) < size ? (size_t)(end - stream.start) : size;
+  ssize_t count = pread(stream.file, buffer, size, end - (off_t)size);
+  return count < 0 ? 0 : count;
+}
+
+struct bytes ss_output_printed(void) {
+  (void)fflush(stdout);
+  return (struct bytes){printed, read_end(out, printed, capacity)};
+}
+
+struct bytes ss_output_last_complaint(void) {
+  static char buffer[LINE_KEPT];
+  size_t end = read_end(err, buffer, sizeof buffer);
+  while (end && buffer[end - 1] == '\n') {
+    end--;
+  }
+  size_t start = end;
+  while (start && buffer[start - 1] != '\n') {
+    start--;
+  }
+  return (struct bytes){buffer + start, end - start};
+}

@@ -1,0 +1,98 @@
+/* The runtime that makes a program built with SanitizerCoverage an adapter. It serves C, C++ and Rust.
+ *
+ * suitesmith analyses the linked program and leaves a table of its goals beside it, so the runtime only
+ * measures (trace.c), answers requests (serve.c, wire.c, output.c) and describes crashes (crash.c).
+ * Its memory comes from mmap, so that it leaves the subject's heap alone and can still reply when that is
+ * corrupt. */
+#ifndef SUITESMITH_RUNTIME_H
+#define SUITESMITH_RUNTIME_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define WEAK __attribute__((weak))
+
+/* The outcomes of the protocol's binary form. */
+enum outcome { VALUE, TEXT, REJECTED, CRASH, TIMEOUT, MEMORY };
+
+/* The flags of a request. */
+enum { FULL = 1, OPERANDS = 2, FLUSH = 4 };
+
+struct bytes {
+  const void *data;
+  size_t size;
+};
+
+struct result {
+  enum outcome outcome;
+  struct bytes parts[3];
+};
+
+/* For a harness in another language: the input's result, in place of stdout, and a crash of its own. */
+void suitesmith_answer(enum outcome outcome, struct bytes first, struct bytes second);
+void suitesmith_crash(struct bytes class, struct bytes message, struct bytes location);
+
+#pragma GCC visibility push(hidden)
+
+/* The table, as src/subject/native/table.rs writes it. Addresses count from the ELF header. */
+struct span {
+  uint32_t first, count;
+};
+struct switch_site {
+  uint32_t cases, condition;
+};
+struct row {
+  uint32_t address, file, line;
+};
+struct table {
+  uint32_t guard_count, condition_count, goal_count, switch_count, row_count;
+  const uint32_t *guards;
+  /* The goals of each condition. A function is a condition with one goal. */
+  const struct span *conditions;
+  const struct switch_site *switches;
+  /* Sorted. `file` is an offset into `names`, and line 0 marks code that is not the subject's. */
+  const struct row *rows;
+  const char *names;
+};
+extern struct table ss_table;
+extern char __ehdr_start[];
+
+/* trace.c */
+void ss_trace_start(void);
+void ss_trace_retire(uint32_t goal);
+void ss_trace_begin(unsigned flags);
+/* Writes the steps, `covered`, `near` and `operands` of a reply, and forgets the run. */
+void ss_trace_report(void);
+
+/* wire.c */
+void ss_wire_start(void);
+void ss_wire_skip_line(void);
+struct bytes ss_wire_frame(void);
+void ss_wire_flush(void);
+size_t ss_wire_waiting(void);
+void ss_put(const void *data, size_t size);
+void ss_put_u32(uint32_t number);
+void ss_put_bytes(struct bytes bytes);
+void ss_put_reply(const struct result *result, bool exiting);
+void *ss_allocate(size_t size);
+_Noreturn void ss_fail(const char *what);
+
+/* output.c */
+void ss_output_start(size_t max_output);
+void ss_output_clear(void);
+struct bytes ss_output_printed(void);
+struct bytes ss_output_last_complaint(void);
+
+/* crash.c */
+extern volatile bool ss_running;
+void ss_crash_start(void);
+/* Says that this process runs the inputs. One that is a fork for one input sets `*replied` at a crash. */
+void ss_crash_adopt(volatile bool *replied);
+void ss_crash_check_leaks(void);
+bool ss_sanitizer_owns_heap(void);
+struct bytes ss_string(const char *text);
+
+#pragma GCC visibility pop
+
+#endif
