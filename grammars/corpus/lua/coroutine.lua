@@ -1,0 +1,6 @@
+local v1 = coroutine.create(function(...)
+coroutine.yield(1, ...)
+coroutine.yield("second")
+end)
+print(coroutine.status(v1), coroutine.resume(v1, 2.5))
+print(true, coroutine.close(v1))

@@ -1,0 +1,6 @@
+local v1 = {4, 8, 15, 16}
+local v2 = 0
+for v3, v4 in ipairs(v1) do
+v2 = v2 + v4
+end
+print(v2, #v1)

@@ -1,0 +1,7 @@
+local v1 = "one two  three"
+local v2 = {}
+for v3 in string.gmatch(v1, "%a+") do
+v2[v1] = v3
+print(tostring(v3))
+end
+print((string.gsub(v1, "%s+", "%0", 1)), string.upper(v1))
