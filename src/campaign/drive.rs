@@ -199,8 +199,9 @@ impl Campaign<'_> {
         let effort = Effort { executions, time: time.saturating_sub(started.elapsed()), stop: stop.clone() };
         let mut minimised = suite::minimise(runner, cases, &effort)?;
         let deadline = stop.within(time.saturating_sub(started.elapsed()));
-        for finding in std::mem::take(&mut minimised.failed) {
-            ledger.failures.note_late(finding, ledger.executions, runner, &deadline)?;
+        for mut finding in std::mem::take(&mut minimised.failed) {
+            finding.first_execution = ledger.executions;
+            ledger.failures.note(finding, runner, &deadline, &mut |_| Ok(()))?;
         }
         ledger.extra_executions += runner.executions - before;
         let complete = settled && minimised.complete;

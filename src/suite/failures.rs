@@ -65,23 +65,6 @@ impl Failures {
         Ok(())
     }
 
-    /// Notes a failure of the closing phase, unless its symptom is known. It is not an execution of the search.
-    pub(crate) fn note_late(
-        &mut self,
-        mut new: Finding,
-        execution: u64,
-        runner: &mut Runner,
-        stop: &Stop,
-    ) -> Result<()> {
-        if self.findings.iter().any(|known| known.symptom == new.symptom) {
-            return Ok(());
-        }
-        new.first_execution = execution;
-        new.reduce(runner, stop)?;
-        self.findings.push(new);
-        Ok(())
-    }
-
     /// Timeouts wait for the closing phase, when the smallest of them is known and the search loses no time.
     fn reduce_if_quick(
         &mut self,
@@ -117,7 +100,7 @@ impl Failures {
         // An input that holds a known pattern may hide another fault, so a few of these are reduced all the same.
         let searched = new.first_execution;
         let allowance = if lacking == 0 && !flaky { 500 + searched / 20 } else { 5000 + searched };
-        if full || self.spent >= allowance {
+        if full || self.spent >= allowance || stop.reached() {
             self.findings[nearest].count += 1;
             return Ok(());
         }

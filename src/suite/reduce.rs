@@ -23,7 +23,7 @@ pub(crate) struct Finding {
     oracle: Option<Oracle>,
     outcome: Outcome,
     pub(super) count: u64,
-    pub(super) first_execution: u64,
+    pub first_execution: u64,
     pub(super) flaky: bool,
     /// Reduction has done all it can.
     pub(super) settled: bool,
