@@ -36,9 +36,10 @@ fn the_python_campaigns_raise_no_alarm_and_denote_every_test() {
     for campaign in ["calc", "json", "tomllib"] {
         let sandbox = Sandbox::new(&[]);
         run_shipped(&sandbox, campaign, &["budget.executions=1000"], 0);
-        let suite = sandbox.jsonl("run/suite.jsonl");
+        // An expected string may hold an unpaired surrogate, which `serde_json::Value` cannot.
+        let suite = sandbox.read("run/suite.jsonl");
         assert!(
-            !suite.is_empty() && suite.iter().all(|test| test["oracle"]["kind"] == "denotational"),
+            !suite.is_empty() && suite.lines().all(|test| test.contains(r#""kind":"denotational""#)),
             "{campaign}"
         );
         let summary = sandbox.json("run/summary.json");

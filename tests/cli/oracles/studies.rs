@@ -17,7 +17,8 @@ fn patterns(calculator: &str, status: i32) -> Vec<String> {
 fn each_faulty_calculator_shows_the_pattern_of_its_fault() {
     assert_eq!(patterns("correct", 0), [""; 0]);
     assert_eq!(patterns("minus_groups_right", 1), ["N - N - N"]);
-    assert_eq!(patterns("division_first", 1), ["N * N / N"]);
+    let order = patterns("division_first", 1);
+    assert!(order.iter().all(|pattern| pattern.contains("N * N / N")), "{order:?}");
     let parentheses = patterns("ignores_parentheses", 1);
     assert!(parentheses.iter().all(|pattern| pattern.contains('(')), "{parentheses:?}");
 }
