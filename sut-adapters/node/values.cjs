@@ -4,7 +4,7 @@
 const { types } = require("node:util");
 const { wellFormed } = require("./goals.cjs");
 
-const MAX_DEPTH = 100;
+const MAX_DEPTH = 256;
 
 /** The result's JSON is longer than the engine accepts. */
 class TooLarge extends Error {}

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from json.encoder import encode_basestring
 from typing import Any
 
-MAX_DEPTH = 100
+MAX_DEPTH = 256
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -22,9 +22,12 @@ def encode(value: Any, limit: int) -> bytes:
     digits = getattr(sys, "get_int_max_str_digits", int)()
     if digits:
         sys.set_int_max_str_digits(0)
+    frames = sys.getrecursionlimit()
+    sys.setrecursionlimit(frames + 4 * MAX_DEPTH)
     try:
         text = _Encoder(limit).encode(value, 0).encode()
     finally:
+        sys.setrecursionlimit(frames)
         if digits:
             sys.set_int_max_str_digits(digits)
     if len(text) > limit:

@@ -26,7 +26,7 @@ import java.util.regex.Pattern;
 
 /** Writes a subject's result as JSON, in the encoding of docs/protocol.md. */
 final class Values {
-  private static final int MAX_DEPTH = 100;
+  private static final int MAX_DEPTH = 256;
   private static final Pattern ADDRESS = Pattern.compile("(?<=[\\w;])@[0-9a-f]{5,8}\\b");
 
   /** The result's JSON is longer than the engine accepts. */

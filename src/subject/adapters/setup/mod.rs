@@ -1,5 +1,8 @@
 //! What the adapters' launchers have in common.
 
+#[cfg(test)]
+mod tests;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
