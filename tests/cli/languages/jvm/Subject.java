@@ -54,7 +54,7 @@ final class Subject {
       case "sums":
         return sums(Long.parseLong(text.split(" ")[0]), Long.parseLong(text.split(" ")[1]));
       case "word":
-        return text.equals("xylophonic") ? "reached" : null;
+        return text.equals("xylophonic") ? "reached" : "missed";
       case "lazy":
         return Lazy.VALUE;
       case "value":
@@ -69,7 +69,7 @@ final class Subject {
   }
 
   private static String sums(long x, long y) {
-    return x + y == 1234567 && 3 * x - y == 1765433 ? "reached" : null;
+    return x + y == 1234567 && 3 * x - y == 1765433 ? "reached" : "missed";
   }
 
   private static int dense(int number) {

@@ -66,11 +66,11 @@ def do_sums(text: str) -> Any:
     x, y = map(int, text.split())
     if x + y == 1234567 and 3 * x - y == 1765433:
         return "reached"
-    return None
+    return "missed"
 
 
 def do_word(text: str) -> Any:
-    return "reached" if text == "xylophonic" else None
+    return "reached" if text == "xylophonic" else "missed"
 
 
 def do_value(_text: str) -> Any:
