@@ -37,8 +37,11 @@ fn each_fault_is_charged_to_its_input() {
 
 #[test]
 fn braces_name_the_input_file_and_rejects_names_the_statuses() {
-    let mut subject = project("command = ['sh', 'p.sh', './{}']\nrejects = ['1']").start(1);
-    assert_outcomes(&mut *subject, &[("a", "text ainput"), ("1", "rejected exit 1"), ("2", "exit 2")]);
+    let project = project("command = ['sh', 'p.sh', './{}']\nrejects = ['1']");
+    assert_outcomes(
+        &mut *project.start(1),
+        &[("a", "text ainput"), ("1", "rejected exit 1"), ("2", "exit 2")],
+    );
 }
 
 #[test]
