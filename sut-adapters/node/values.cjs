@@ -2,7 +2,6 @@
 "use strict";
 
 const { types } = require("node:util");
-const { wellFormed } = require("./goals.cjs");
 
 const MAX_DEPTH = 256;
 
@@ -50,7 +49,7 @@ function encode(result, limit) {
 function scalar(value) {
   switch (typeof value) {
     case "string":
-      return wellFormed(value) === value ? JSON.stringify(value) : tagged("$repr", JSON.stringify(value));
+      return JSON.stringify(value);
     case "number":
       return number(value);
     case "bigint":
@@ -83,7 +82,7 @@ function number(value) {
 
 /** @type {(tag: string, text: string) => string} */
 function tagged(tag, text) {
-  return `{"${tag}":${JSON.stringify(wellFormed(text))}}`;
+  return `{"${tag}":${JSON.stringify(text)}}`;
 }
 
 module.exports = { TooLarge, encode };

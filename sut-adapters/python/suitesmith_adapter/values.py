@@ -11,7 +11,6 @@ from typing import Any
 
 MAX_DEPTH = 256
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
-SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class TooLargeError(Exception):
@@ -25,7 +24,8 @@ def encode(value: Any, limit: int) -> bytes:
     frames = sys.getrecursionlimit()
     sys.setrecursionlimit(frames + 4 * MAX_DEPTH)
     try:
-        text = _Encoder(limit).encode(value, 0).encode()
+        # A lone surrogate becomes its JSON escape.
+        text = _Encoder(limit).encode(value, 0).encode("utf-8", "backslashreplace")
     finally:
         sys.setrecursionlimit(frames)
         if digits:
@@ -81,8 +81,6 @@ class _Encoder:
 
 def _scalar(value: Any) -> str | None:
     if isinstance(value, str):
-        if not value.isascii() and SURROGATE.search(value):
-            return _tagged("$repr", ascii(value))
         return encode_basestring(value)
     if value is None:
         return "null"
@@ -117,5 +115,4 @@ def _array(elements: Iterable[str]) -> str:
 
 
 def _tagged(tag: str, text: str) -> str:
-    text = text.encode("utf-8", "backslashreplace").decode()
     return f'{{"{tag}":{encode_basestring(text)}}}'

@@ -86,7 +86,7 @@ impl Probed {
         for constant in ["73", "xylophonic"] {
             assert!(self.subject.program().constants.iter().any(|known| known == constant), "{constant}");
         }
-        let list = r#"[1180591620717411303424,1.5,{"$float":"nan"},{"$bytes":"00ff"},{"$map":[[1,null]]},{"é":true}]"#;
+        let list = r#"[1180591620717411303424,1.5,{"$float":"nan"},{"$bytes":"00ff"},{"$map":[[1,null]]},{"é\udc00":true}]"#;
         assert_eq!(self.run("value").outcome, value(list));
         assert_eq!(self.run("date").outcome, value(r#"{"$datetime":"2024-02-29T07:32:00.5+00:00"}"#));
         assert_eq!(self.run("chatter").outcome, value(r#""""#));

@@ -179,20 +179,11 @@ final class Values {
 
   private void tagged(String tag, String text) {
     out.append("{\"").append(tag).append("\":");
-    quoted(text);
+    string(text);
     out.append('}');
   }
 
   private void string(String text) {
-    if (Distance.isWellFormed(text)) {
-      quoted(text);
-    } else {
-      tagged("$repr", text);
-    }
-  }
-
-  /** A lone surrogate, which JSON readers refuse, is spelt out as text. */
-  private void quoted(String text) {
     out.append('"');
     for (int at = 0; at < text.length(); ) {
       int code = text.codePointAt(at);
@@ -200,7 +191,7 @@ final class Values {
       if (code == '"' || code == '\\') {
         out.append('\\').append((char) code);
       } else if (code < ' ' || Character.getType(code) == Character.SURROGATE) {
-        out.append(code < ' ' ? "\\u" : "\\\\u").append(Integer.toHexString(0x10000 | code), 1, 5);
+        out.append("\\u").append(Integer.toHexString(0x10000 | code), 1, 5);
       } else {
         out.appendCodePoint(code);
       }

@@ -58,7 +58,7 @@ final class Subject {
       case "lazy":
         return Lazy.VALUE;
       case "value":
-        Object[] maps = {Collections.singletonMap(1, null), Map.of("é", true)};
+        Object[] maps = {Collections.singletonMap(1, null), Map.of("é\udc00", true)};
         byte[] bytes = {0, -1};
         return List.of(BigInteger.TWO.pow(70), 1.5, Double.NaN, bytes, maps[0], maps[1]);
       case "date":

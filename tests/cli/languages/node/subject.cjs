@@ -51,7 +51,7 @@ const actions = {
     return x + y === 1234567 && 3 * x - y === 1765433 ? "reached" : "missed";
   },
   word: (text) => (text === "xylophonic" ? "reached" : "missed"),
-  value: () => [2n ** 70n, 1.5, NaN, Buffer.of(0, 255), new Map([[1, null]]), { é: true }],
+  value: () => [2n ** 70n, 1.5, NaN, Buffer.of(0, 255), new Map([[1, null]]), { "é\udc00": true }],
   date: () => new Date("2024-02-29T07:32:00.5Z"),
   later: () => new Promise((resolve) => setTimeout(resolve, 1, "done")),
   never: () => new Promise(() => {}),

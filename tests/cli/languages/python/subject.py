@@ -74,7 +74,7 @@ def do_word(text: str) -> Any:
 
 
 def do_value(_text: str) -> Any:
-    return [2**70, 1.5, float("nan"), b"\0\xff", {1: None}, {"é": True}]
+    return [2**70, 1.5, float("nan"), b"\0\xff", {1: None}, {"é\udc00": True}]
 
 
 def do_date(_text: str) -> Any:
