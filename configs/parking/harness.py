@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import os
 
 import browser
 
+# suitesmith removes the working directory, and so the profile of a browser that it had to kill.
+os.environ["TMPDIR"] = os.getcwd()
 # A browser that does not start is no finding of the first script's.
 browser.start()
 

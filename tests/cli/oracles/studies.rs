@@ -32,10 +32,7 @@ fn selenium_scripts_find_the_parking_fault_and_pass_once_it_is_mended() {
             fs::read(repository(&format!("configs/parking{name}"))).unwrap(),
         );
     }
-    let run = |out: &str, budget: &str, status: i32| {
-        sandbox.run(&["run", "parking.toml", "--out", out, "--jobs", "1", "--set", budget], status);
-    };
-    run("faulty", "budget.failures=1", 1);
+    sandbox.run(&["run", "parking.toml", "--out", "faulty", "--jobs", "1", "--set", "budget.failures=1"], 1);
     let failure = sandbox.jsonl("faulty/failures.jsonl").remove(0);
     assert_eq!(failure["kind"], "wrong-result");
     let script = sandbox.path("faulty").join(failure["file"].as_str().unwrap());
@@ -49,5 +46,5 @@ fn selenium_scripts_find_the_parking_fault_and_pass_once_it_is_mended() {
         page.replace("Math.floor(minutes / period) + 1", "Math.ceil(minutes / period)"),
     );
     assert_eq!(by_itself().status, 0);
-    run("mended", "budget.executions=15", 0);
+    sandbox.run(&["replay", "faulty"], 0);
 }
