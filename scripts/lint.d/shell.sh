@@ -1,0 +1,3 @@
+# shellcheck shell=bash
+
+{ git ls-files '*.sh'; git grep -lE '^#!.*[/ ](ba)?sh$' -- scripts configs .ci; } | sort -u | xargs shellcheck --external-sources

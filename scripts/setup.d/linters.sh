@@ -1,0 +1,5 @@
+# shellcheck shell=bash
+# The linters and the type checker for Python and the shell.
+
+apt_install shellcheck
+[ -x "$TOOLS/venv/bin/ruff" ] && [ -x "$TOOLS/venv/bin/mypy" ] || pip install --quiet ruff==0.17.8 mypy==2.5.0
