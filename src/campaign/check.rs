@@ -9,6 +9,7 @@ use crate::coverage::Outcome;
 use crate::error::Result;
 use crate::oracle::describe;
 use crate::report::counted;
+use crate::subject::{self, Adapter};
 use crate::suite::{Case, Runner, Verdict};
 use crate::text::show;
 
@@ -31,6 +32,14 @@ pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
     let mut setup = Setup::new(config, options)?;
     let mut search = setup.search(config, Vec::new())?;
     let mut cases: Vec<Case> = search.propose(INPUTS).iter().map(|candidate| case(candidate)).collect();
+    let subject = config.subject()?;
+    if subject.adapter == Adapter::Custom {
+        let inputs: Vec<&[u8]> = cases.iter().take(CONFORMANCE_INPUTS).map(|case| &case.input[..]).collect();
+        checkup.violations = subject::conformance(subject, &config.directory, &inputs, &stop)?;
+        if !checkup.violations.is_empty() {
+            return Ok(checkup);
+        }
+    }
     let runner = &mut setup.runner;
     let first =
         runner.run(&cases.iter().map(|case| case.probe(true)).collect::<Vec<_>>(), &stop.within(TIME))?;

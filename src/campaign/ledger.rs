@@ -1,6 +1,6 @@
 //! What a campaign has seen so far, apart from the state of its search.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +9,10 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::budget::Spent;
 use crate::coverage::{Goal, Outcome, Program};
 use crate::suite::{Case, Failures, Outcomes, Timeline, Verdict};
+
+/// A rejected input checks none of what was computed on the way, so a goal that one covers first is measured for
+/// this many more executions. It cannot be for ever: error paths would cost the adapter time for the whole run.
+const PATIENCE: u64 = 20_000;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Ledger {
@@ -20,11 +24,13 @@ pub(super) struct Ledger {
     /// The `time` at which a test last covered something new.
     pub progress_time: Duration,
     pub goals: Vec<Standing>,
+    /// The goals that were `wanted`, each with the execution at which that ends.
+    waiting: VecDeque<(u64, Goal)>,
     functions: usize,
     pub functions_covered: usize,
     pub branches_covered: usize,
-    /// For each goal, the first passing input that covered it. The search may keep only a failing one, which
-    /// cannot go into a suite.
+    /// For each goal, the first passing input that covered it, and the first accepted one. The search may keep
+    /// only a failing one, which cannot go into a suite.
     pub witnesses: Vec<Case>,
     /// The hashes of failing inputs that were the first to reach a goal. The search keeps these, and the closing
     /// phase should not wait for them to hang again.
@@ -39,8 +45,16 @@ pub(super) struct Standing {
     pub reached: bool,
     /// By an input that passed.
     pub covered: bool,
+    /// Only by rejected inputs so far, and an accepted one is still hoped for.
+    wanted: bool,
     /// The search no longer needs it.
     released: bool,
+}
+
+impl Standing {
+    fn is_done(&self) -> bool {
+        self.covered && !self.wanted && self.released
+    }
 }
 
 impl Ledger {
@@ -61,30 +75,41 @@ impl Ledger {
             Outcome::Rejected { .. } => self.outcomes.rejected += 1,
             Outcome::Crash { .. } | Outcome::Timeout | Outcome::Memory => self.outcomes.faults += 1,
         }
+        let rejected = matches!(verdict.execution.outcome, Outcome::Rejected { .. });
         let mut witness = !verdict.failed && self.witnesses.is_empty();
         for &goal in &verdict.execution.covered {
             let standing = &mut self.goals[goal as usize];
             if !std::mem::replace(&mut standing.reached, true) && verdict.failed {
                 self.failing.insert(xxh3_64(input));
             }
-            if !standing.covered && !verdict.failed {
-                (standing.covered, witness, self.progress_time) = (true, true, self.time);
-                retire.extend(standing.released.then_some(goal));
+            if verdict.failed || standing.covered && (rejected || !standing.wanted) {
+                continue;
+            }
+            (standing.wanted, witness) = (rejected, true);
+            self.waiting.extend(rejected.then_some((self.executions + PATIENCE, goal)));
+            if !std::mem::replace(&mut standing.covered, true) {
+                self.progress_time = self.time;
                 match (goal as usize) < self.functions {
                     true => self.functions_covered += 1,
                     false => self.branches_covered += 1,
                 }
             }
+            retire.extend(standing.is_done().then_some(goal));
+        }
+        while let Some(&(_, goal)) = self.waiting.front().filter(|(until, _)| *until <= self.executions) {
+            self.waiting.pop_front();
+            self.goals[goal as usize].wanted = false;
+            retire.extend(self.goals[goal as usize].is_done().then_some(goal));
         }
         witness
     }
 
-    /// Notes that the search is done with these goals, and adds to `retire` those that have a witness.
+    /// Notes that the search is done with these goals, and adds to `retire` those that the ledger is done with too.
     pub(super) fn release(&mut self, goals: &[Goal], retire: &mut Vec<Goal>) {
         for &goal in goals {
             let standing = &mut self.goals[goal as usize];
             standing.released = true;
-            retire.extend(standing.covered.then_some(goal));
+            retire.extend(standing.is_done().then_some(goal));
         }
     }
 
@@ -93,11 +118,7 @@ impl Ledger {
     }
 
     pub(super) fn retired(&self) -> Vec<Goal> {
-        (0..)
-            .zip(&self.goals)
-            .filter(|(_, goal)| goal.covered && goal.released)
-            .map(|(goal, _)| goal)
-            .collect()
+        (0..).zip(&self.goals).filter(|(_, goal)| goal.is_done()).map(|(goal, _)| goal).collect()
     }
 
     pub(super) fn spent(&self) -> Spent {

@@ -5,16 +5,18 @@ use std::collections::BinaryHeap;
 
 use crate::coverage::Goal;
 
+const RANKS: usize = 6;
+
 /// A test as the choice sees it.
 pub(super) struct Offer<'a> {
     pub goals: &'a [Goal],
     pub input: &'a [u8],
     /// A test of a higher rank is taken only for goals that no test of a lower rank covers.
-    pub rank: u8,
+    pub rank: usize,
 }
 
-/// The indices of tests that cover every goal on offer, and of which none can be left out. The test that adds
-/// most comes first; ties go to the simpler input.
+/// The indices of tests that cover every goal on offer, each at the lowest rank on offer, and of which none
+/// can be left out. The test that adds most comes first; ties go to the simpler input.
 pub(super) fn choose(offers: &[Offer<'_>], goals: usize) -> Vec<usize> {
     let priority = |index: usize, gain: usize| {
         let offer = &offers[index];
@@ -30,39 +32,44 @@ pub(super) fn choose(offers: &[Offer<'_>], goals: usize) -> Vec<usize> {
             0 => {}
             gain if gain < promised => queue.push(priority(index, gain)),
             _ => {
-                tally.add(offers[index].goals);
+                tally.add(&offers[index]);
                 chosen.push(index);
             }
         }
     }
     chosen.reverse();
-    chosen.retain(|&index| !tally.exchange(offers[index].goals, &[]));
+    chosen.retain(|&index| !tally.exchange(&offers[index], None));
     chosen.reverse();
     chosen
 }
 
-/// How many tests of a suite cover each goal.
-pub(super) struct Tally(Vec<u32>);
+/// How many tests of each rank cover each goal.
+pub(super) struct Tally(Vec<[u32; RANKS]>);
 
 impl Tally {
     pub(super) fn new(goals: usize) -> Self {
-        Self(vec![0; goals])
+        Self(vec![[0; RANKS]; goals])
     }
 
     pub(super) fn covers(&self, goal: Goal) -> bool {
-        self.0[goal as usize] > 0
+        self.0[goal as usize] != [0; RANKS]
     }
 
-    pub(super) fn add(&mut self, goals: &[Goal]) {
-        goals.iter().for_each(|&goal| self.0[goal as usize] += 1);
+    pub(super) fn add(&mut self, test: &Offer<'_>) {
+        test.goals.iter().for_each(|&goal| self.0[goal as usize][test.rank] += 1);
     }
 
-    /// Puts a test that covers `new` in place of one that covers `old`, unless the suite would lose a goal.
-    pub(super) fn exchange(&mut self, old: &[Goal], new: &[Goal]) -> bool {
-        let safe = old.iter().all(|goal| self.0[*goal as usize] > 1 || new.binary_search(goal).is_ok());
+    /// Takes out `old` for `new`, whose rank is no higher, or for nothing. It refuses if a goal would be lost, or
+    /// left to tests of a higher rank.
+    pub(super) fn exchange(&mut self, old: &Offer<'_>, new: Option<&Offer<'_>>) -> bool {
+        let stays = |goal: &Goal| {
+            self.0[*goal as usize][..=old.rank].iter().sum::<u32>() > 1
+                || new.is_some_and(|new| new.goals.binary_search(goal).is_ok())
+        };
+        let safe = old.goals.iter().all(stays);
         if safe {
-            old.iter().for_each(|&goal| self.0[goal as usize] -= 1);
-            self.add(new);
+            old.goals.iter().for_each(|&goal| self.0[goal as usize][old.rank] -= 1);
+            new.into_iter().for_each(|new| self.add(new));
         }
         safe
     }
@@ -76,7 +83,7 @@ mod tests {
 
     use super::*;
 
-    fn chosen(sets: &[(&[Goal], u8)]) -> Vec<usize> {
+    fn chosen(sets: &[(&[Goal], usize)]) -> Vec<usize> {
         let offers: Vec<_> = sets.iter().map(|&(goals, rank)| Offer { goals, input: b"", rank }).collect();
         choose(&offers, 32)
     }
@@ -89,6 +96,11 @@ mod tests {
     #[test]
     fn a_weak_test_is_taken_only_for_goals_of_its_own() {
         assert_eq!(chosen(&[(&[0, 1], 1), (&[0], 0), (&[1], 0), (&[2], 1)]), [1, 2, 3]);
+    }
+
+    #[test]
+    fn a_strong_test_stays_beside_a_weak_one_that_covers_more() {
+        assert_eq!(chosen(&[(&[0, 1], 1), (&[0], 0)]), [1, 0]);
     }
 
     #[test]

@@ -57,8 +57,9 @@ pub(crate) fn minimise(runner: &mut Runner, mut cases: Vec<Case>, effort: &Effor
     let mut replay = Replay { runner, failed: Vec::new() };
     let pool = replay.survey(cases)?;
     let mut suite = cover(&pool, goals);
-    // Verifying the suite takes about as long as the survey of the larger pool did.
-    let stop = effort.stop.within(effort.time.saturating_sub(started.elapsed() * 2));
+    // Verifying the suite takes about as long as the survey of the larger pool did. A subject that is slow to start
+    // must not leave shrinking with nothing.
+    let stop = effort.stop.within(effort.time.saturating_sub(started.elapsed() * 2).max(effort.time / 2));
     let complete = shrink(replay.runner, &mut suite, effort.executions, &stop)?;
     let mut suite = replay.verify(cover(&suite, goals))?;
     let lost = make_up(&pool, &suite, goals);
@@ -92,7 +93,7 @@ fn cover(entries: &[Entry], goals: usize) -> Vec<Entry> {
 /// Tests of the pool for the goals that the suite did not cover after all.
 fn make_up(pool: &[Entry], suite: &[Entry], goals: usize) -> Vec<Entry> {
     let mut tally = Tally::new(goals);
-    suite.iter().for_each(|entry| tally.add(&entry.last));
+    suite.iter().for_each(|entry| tally.add(&entry.offer(&entry.last)));
     let kept: HashSet<&[u8]> = suite.iter().map(|entry| &entry.case.input[..]).collect();
     let gain = |entry: &Entry| {
         let goals = entry.steady.iter().chain(&entry.unsteady).copied();
@@ -111,7 +112,7 @@ fn make_up(pool: &[Entry], suite: &[Entry], goals: usize) -> Vec<Entry> {
 fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop) -> Result<bool> {
     let generator = runner.generator.clone();
     let mut tally = Tally::new(runner.program.goals());
-    suite.iter().for_each(|entry| tally.add(&entry.steady));
+    suite.iter().for_each(|entry| tally.add(&entry.offer(&entry.steady)));
     let mut active: Vec<_> = suite
         .iter_mut()
         .map(|entry| (Shrinker::new(entry.case.clone(), Scope::Structure), entry, 0))
@@ -130,7 +131,10 @@ fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop
         for (((shrinker, entry, hangs), case), verdict) in active.iter_mut().zip(cases).zip(verdicts) {
             *hangs += u8::from(matches!(verdict.execution.outcome, Outcome::Timeout | Outcome::Memory));
             let simpler = Entry::new(case, verdict).filter(|simpler| entry.may_become(simpler));
-            if let Some(simpler) = simpler.filter(|simpler| tally.exchange(&entry.steady, &simpler.steady)) {
+            let exchanged = |simpler: &Entry| {
+                tally.exchange(&entry.offer(&entry.steady), Some(&simpler.offer(&simpler.steady)))
+            };
+            if let Some(simpler) = simpler.filter(exchanged) {
                 shrinker.accept(simpler.case.clone());
                 **entry = simpler;
             }
@@ -220,14 +224,14 @@ impl Entry {
         Some(Self { last: execution.covered, ..self })
     }
 
-    /// Tests that assert more come first: an independent expectation, then a recorded one, then one on an input
-    /// outside the grammar, then mere acceptance.
-    fn rank(&self) -> u8 {
+    /// Tests that assert more come first. A rejection says nothing of what was computed before it.
+    fn rank(&self) -> usize {
+        let rejected = usize::from(self.oracle.expected == Expected::Rejected);
         match (self.oracle.kind, &self.oracle.expected) {
-            (OracleKind::Recorded, Expected::Accepted) => 3,
-            _ if self.case.tree.is_none() => 2,
-            (OracleKind::Recorded, _) => 1,
-            _ => 0,
+            (OracleKind::Recorded, Expected::Accepted) => 5,
+            _ if self.case.tree.is_none() => 4,
+            (OracleKind::Recorded, _) => 2 + rejected,
+            _ => rejected,
         }
     }
 

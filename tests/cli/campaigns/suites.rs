@@ -85,3 +85,19 @@ fn a_corpus_gives_the_first_tests() {
     run(&sandbox, "out", &["--set", "derivation.corpus=samples", "--set", "budget.executions=20"], 0);
     assert!(inputs(&sandbox, "out", "suite").contains(&"271828".into()));
 }
+
+#[test]
+fn a_branch_is_left_to_a_rejected_input_only_if_no_accepted_one_takes_it() {
+    let harness = "
+def run(text):
+    value = 1 if int(text) % 2 else 2
+    if int(text) < 900000:
+        raise ValueError(text)
+    return value";
+    let sandbox = project(NUMBER, harness);
+    run(&sandbox, "out", &["--set", "search.algorithm=rnd"], 0);
+    let tests = sandbox.jsonl("out/suite.jsonl");
+    let mut expected: Vec<_> = tests.iter().map(|test| test["oracle"]["expected"].to_string()).collect();
+    expected.sort();
+    assert_eq!(expected, ["1", "2", r#"{"$rejected":true}"#]);
+}
