@@ -23,3 +23,6 @@ mod tree;
 pub use api::*;
 #[doc(hidden)]
 pub use cli::main as command_line;
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub use search::workloads::workloads;

@@ -11,10 +11,11 @@ use crate::derive::{self, CoverageTree, Generator, Sentence, Sentences, Strategy
 use crate::error::{Error, Result};
 use crate::grammar::{self, Grammar};
 use crate::oracle::{Expected, Operations, Semantics};
-use crate::{learn, parse};
+use crate::{learn, parse, search};
 
 /// Output is handed to stdout in pieces of about this many bytes.
 const CHUNK: usize = 1 << 16;
+const MAX_EVOLVED: u64 = 100_000;
 
 /// Print sentences of a grammar
 #[derive(clap::Args)]
@@ -49,6 +50,9 @@ pub(super) struct Args {
     /// The most nodes in a tree [default: 1000]
     #[arg(long, value_name = "NODES")]
     max_size: Option<u32>,
+    /// Cross and mutate the sentences so many times first, to see what the search would make of them
+    #[arg(long, default_value_t = 0, value_name = "ROUNDS", conflicts_with = "coverage_tree")]
+    evolve: u32,
     /// How to print each sentence
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -93,14 +97,28 @@ pub(super) fn run(args: Args) -> Result<Status> {
     grammar.warn();
     let semantics = Semantics::new(grammar.clone(), &Operations::default())?;
     let generator = args.generator(&grammar, &semantics)?;
+    if args.evolve > 0 && args.count > MAX_EVOLVED {
+        return Err(Error::usage(format!(
+            "`--evolve` holds its sentences in memory, and takes {MAX_EVOLVED} at most"
+        )));
+    }
     args.out.as_deref().map(make_empty_folder).transpose()?;
 
     let mut sentences = Sentences::new(&generator, args.seed);
+    let mut evolved = (args.evolve > 0).then(|| {
+        search::drift(
+            &generator,
+            sentences.by_ref().take(args.count as usize).collect(),
+            args.evolve,
+            args.seed,
+        )
+        .into_iter()
+    });
     let mut tree = CoverageTree::default();
     let mut used = vec![false; grammar.alts.len()];
     let (mut count, mut out, mut has_reader) = (0, Vec::new(), true);
     while count < args.count && has_reader {
-        let Some(sentence) = sentences.next() else { break };
+        let Some(sentence) = evolved.as_mut().map_or_else(|| sentences.next(), Iterator::next) else { break };
         count += 1;
         if args.coverage {
             sentence.tree.iter().for_each(|node| used[node.alt as usize] = true);

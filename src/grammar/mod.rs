@@ -14,6 +14,8 @@ mod precedence;
 mod source;
 mod states;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod types;
 
 pub(crate) use charset::CharSet;

@@ -5,6 +5,7 @@
 
 mod archive;
 mod donors;
+mod drift;
 mod edit;
 mod fitness;
 mod focus;
@@ -21,6 +22,8 @@ mod spelling;
 #[cfg(test)]
 mod tests;
 mod words;
+#[cfg(feature = "benchmarks")]
+pub(crate) mod workloads;
 
 use std::sync::Arc;
 
@@ -33,6 +36,7 @@ use crate::parse::Parser;
 use crate::tree::Tree;
 pub(crate) use archive::Archive;
 use donors::Donors;
+pub(crate) use drift::drift;
 use fitness::Trace;
 use focus::Focus;
 use population::Population;

@@ -1,1 +1,300 @@
+//! The search against functions as subjects.
 
+use super::operators::{Mutator, Operator};
+use super::population::TreeOperators;
+use super::published::Published;
+use super::*;
+use crate::coverage::{Branch, Function, Near, Operands, Outcome};
+use crate::derive::Strategy;
+use crate::derive::tests::{SCOPED, assert_scoped, assert_valid, generator};
+use crate::random;
+
+/// A subject is the equalities that it tests on an input, each only if the one before held.
+type Subject = fn(&str) -> Vec<(String, String)>;
+
+struct Trial {
+    search: Search,
+    subject: Subject,
+    conditions: usize,
+    inputs: Vec<Vec<u8>>,
+}
+
+impl Trial {
+    fn new(grammar: &str, subject: Subject, conditions: usize, settings: Settings) -> Self {
+        let generator = Arc::new(generator(grammar, Strategy::Gena, 200));
+        let parser = Arc::new(Parser::new(generator.grammar().clone()));
+        let branch = Branch { function: 0, line: 0, column: 0, label: String::new() };
+        let functions = vec![Function { name: "main".into(), file: 0, line: 0 }];
+        let program = Program { functions, branches: vec![branch; 2 * conditions], ..Program::default() };
+        let search = Search::new(settings, generator, parser, Arc::new(program), Vec::new()).unwrap();
+        Self { search, subject, conditions, inputs: Vec::new() }
+    }
+
+    /// Runs until the innermost equality holds, the search ends, or `budget` inputs have run in all.
+    fn run(&mut self, budget: usize, batch: usize) -> bool {
+        let innermost = 2 * self.conditions as Goal - 1;
+        while self.inputs.len() < budget && !self.search.archive().is_covered(innermost) {
+            let batch = self.search.propose(batch.min(budget - self.inputs.len())).to_vec();
+            if batch.is_empty() {
+                break;
+            }
+            self.inputs.extend(batch.iter().map(|candidate| candidate.input.clone()));
+            self.search.absorb(batch.iter().map(|candidate| execute(self.subject, candidate)).collect());
+        }
+        self.search.archive().is_covered(innermost)
+    }
+}
+
+fn execute(subject: Subject, candidate: &Candidate) -> Execution {
+    let mut execution = Execution {
+        outcome: Outcome::Text(Vec::new()),
+        covered: vec![0],
+        near: Vec::new(),
+        operands: Vec::new(),
+        steps: 0,
+    };
+    for ((left, right), holds) in
+        subject(&String::from_utf8_lossy(&candidate.input)).into_iter().zip((1..).step_by(2))
+    {
+        let distance = match (left.parse::<f64>(), right.parse::<f64>()) {
+            (Ok(left), Ok(right)) => (left - right).abs(),
+            _ => {
+                let gaps =
+                    left.bytes().zip(right.bytes()).map(|(a, b)| fitness::normalise(a.abs_diff(b).into()));
+                left.len().abs_diff(right.len()) as f64 + gaps.sum::<f64>()
+            }
+        };
+        let (taken, goal) = if distance == 0.0 { (holds, holds + 1) } else { (holds + 1, holds) };
+        execution.covered.push(taken);
+        execution.near.push(Near {
+            goal,
+            distance: if distance == 0.0 { 1.0 } else { distance },
+            twice: false,
+        });
+        execution.operands.extend(candidate.operands.then(|| Operands {
+            goal,
+            left: left.into(),
+            right: right.into(),
+        }));
+        if distance > 0.0 {
+            break;
+        }
+    }
+    execution
+}
+
+fn settings(algorithm: Algorithm, seed: u64) -> Settings {
+    Settings { algorithm, seed, ..Settings::default() }
+}
+
+const PAIR: &str = "s ::= n ' ' n ; n ::= 0..1000000 ;";
+
+/// Each row is the factors of the input's numbers, and then what their sum must be.
+fn linear(input: &str, rows: &[&[i128]]) -> Vec<(String, String)> {
+    let numbers: Vec<i128> =
+        input.split(' ').map_while(|word| word.parse::<i64>().ok().map(i128::from)).collect();
+    let row = |row: &&[i128]| {
+        (
+            row.iter().zip(&numbers).map(|(a, x)| a * x).sum::<i128>().to_string(),
+            row[row.len() - 1].to_string(),
+        )
+    };
+    rows.iter().filter(|row| row.len() == numbers.len() + 1).map(row).collect()
+}
+
+fn nested(input: &str) -> Vec<(String, String)> {
+    linear(input, &[&[3, 7, 3 * 412_345 + 7 * 198_761], &[1, -2, 412_345 - 2 * 198_761]])
+}
+
+#[test]
+fn gp_covers_nested_linear_equalities() {
+    let subjects: [Subject; 3] = [
+        nested,
+        |input| linear(input, &[&[1, 1, 1_234_567], &[1, -1, 101]]),
+        |input| linear(input, &[&[1, 0, 48_213], &[-17, 13, 13 * 777_001 - 17 * 48_213]]),
+    ];
+    for (subject, seed) in subjects.into_iter().flat_map(|subject| (1..=20).map(move |seed| (subject, seed)))
+    {
+        assert!(Trial::new(PAIR, subject, 2, settings(Algorithm::Gp, seed)).run(20_000, 500), "seed {seed}");
+    }
+}
+
+#[test]
+fn rnd_does_not_cover_nested_linear_equalities() {
+    assert!(!Trial::new(PAIR, nested, 2, settings(Algorithm::Rnd, 1)).run(20_000, 500));
+}
+
+#[test]
+fn three_equalities_are_solved_from_distances_alone_on_numbers_spelt_in_digits() {
+    let subject: Subject = |input| linear(input, &[&[1, 1, 1, 9000], &[2, -1, 0, 1500], &[0, 1, 3, 16_000]]);
+    for seed in 1..=3 {
+        let settings =
+            Settings { rates: Rates { operand: 0.0, ..Rates::default() }, ..settings(Algorithm::Gp, seed) };
+        assert!(
+            Trial::new("s ::= n ' ' n ' ' n ; n ::= [0-9]+ ;", subject, 3, settings).run(20_000, 500),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn gp_spells_a_long_number_and_a_long_word() {
+    let number: Subject = |input| vec![(input.into(), "73019284".into())];
+    assert!(
+        Trial::new("n ::= D+ ; token D ::= [0-9] ;", number, 1, settings(Algorithm::Gp, 1)).run(2000, 500)
+    );
+    assert!(Trial::new("n ::= [0-9]+ ;", number, 1, settings(Algorithm::Gp, 1)).run(2000, 500));
+    let word: Subject = |input| vec![(input.trim_start_matches("say ").into(), "xylophones".into())];
+    assert!(Trial::new("s ::= 'say ' [a-z]* ;", word, 1, settings(Algorithm::Gp, 1)).run(2000, 500));
+}
+
+#[test]
+fn gp_paper_follows_its_fitness_downhill() {
+    let subject: Subject = |input| vec![(input.matches('a').count().to_string(), "24".into())];
+    let covers = |algorithm| {
+        Trial::new("s ::= ('a' | 'b' | 'c')+ ;", subject, 1, settings(algorithm, 1)).run(6000, 500)
+    };
+    assert_eq!((covers(Algorithm::GpPaper), covers(Algorithm::Rnd)), (true, false));
+}
+
+#[test]
+fn the_inputs_do_not_depend_on_batches_or_on_checkpoints() {
+    let subject: Subject = |input| {
+        vec![(input.matches('(').count().to_string(), "3".into()), (input.len().to_string(), "-1".into())]
+    };
+    for algorithm in [Algorithm::Gp, Algorithm::GpPaper, Algorithm::Rnd] {
+        let [mut whole, mut cut] = [(); 2].map(|()| Trial::new(SCOPED, subject, 2, settings(algorithm, 7)));
+        whole.run(1500, 5000);
+        for budget in [1, 333, 700, 1001, 1500] {
+            cut.run(budget, 7);
+            let Search { settings, generator, parser, state, .. } = cut.search;
+            let state = postcard::from_bytes(&postcard::to_stdvec(&state).unwrap()).unwrap();
+            cut.search = Search::resume(settings, generator, parser, state);
+        }
+        assert!(whole.inputs == cut.inputs, "{algorithm}");
+        assert_eq!(whole.inputs.iter().collect::<std::collections::HashSet<_>>().len(), 1500);
+    }
+}
+
+#[test]
+fn a_finite_language_runs_once_and_then_the_search_ends() {
+    for algorithm in [Algorithm::Gp, Algorithm::GpPaper, Algorithm::Rnd] {
+        let mut trial = Trial::new("s ::= ('a' | 'b') 1..15 ;", |_| Vec::new(), 1, settings(algorithm, 1));
+        trial.run(10_000, 100);
+        assert_eq!(trial.inputs.len(), 30, "{algorithm}");
+    }
+}
+
+#[test]
+fn inputs_outside_the_grammar_need_asking_for_where_it_has_semantics() {
+    let outside = |term: &str, outside| {
+        let grammar = format!("s ::= '<' n '>' {term} ; n ::= 0..1000000 ;");
+        let mut trial = Trial::new(&grammar, |_| Vec::new(), 1, Settings { outside, ..Settings::default() });
+        trial.run(1500, 500);
+        trial.inputs.iter().any(|input| !input.ends_with(b">"))
+    };
+    assert_eq!(
+        [outside("", None), outside("", Some(0.0)), outside("@@ n", None), outside("@@ n", Some(0.1))],
+        [true, false, false, true]
+    );
+}
+
+#[test]
+fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
+    let generator = generator(SCOPED, Strategy::Gena, 80);
+    let parser = Parser::new(generator.grammar().clone());
+    let mut pool: Vec<Candidate> = Sentences::new(&generator, 1).take(40).map(Candidate::from).collect();
+    let (mut donors, mut words) = (Donors::default(), words::Words::default());
+    pool.iter().for_each(|test| donors.add(&generator, test.tree.as_ref().unwrap()));
+    ["word", "7", "Not lower case"].iter().for_each(|word| words.add(word.as_bytes()));
+    let mut mutator = Mutator {
+        deriver: Published(generator.deriver()),
+        parser: &parser,
+        donors: &donors,
+        words: &words,
+        weights: &[],
+    };
+    let mut random = random::stream(1, [0; 3]);
+    let mut changed = [0; Operator::ALL.len() + 2];
+    for round in 0..3000 {
+        let (at, which) = (round % pool.len(), round % changed.len());
+        let offspring = match Operator::ALL.get(which) {
+            Some(&operator) => {
+                let nodes =
+                    mutator.apply(operator, pool[at].tree.as_deref().unwrap(), Some(2.0), &mut random);
+                nodes.and_then(|nodes| mutator.finish(nodes, &mut random))
+            }
+            None if which == Operator::ALL.len() => mutator.deriver.mutate(&pool[at], &mut random),
+            None => mutator
+                .deriver
+                .cross(&pool[at], &pool[(at + 7) % pool.len()], &mut random)
+                .into_iter()
+                .flatten()
+                .last(),
+        };
+        if let Some(offspring) = offspring {
+            assert_valid(&generator, offspring.tree.as_deref().unwrap());
+            assert_scoped(&offspring.input);
+            changed[which] += usize::from(offspring.input != pool[at].input);
+            pool[at] = offspring;
+        }
+    }
+    assert!(changed.iter().all(|&count| count > 30), "{changed:?}");
+}
+
+#[test]
+fn the_published_operators_never_remove_a_declaration() {
+    let generator = generator(SCOPED, Strategy::Gena, 200);
+    let (mut operators, mut random) = (Published(generator.deriver()), random::stream(1, [0; 3]));
+    let pool: Vec<Candidate> = Sentences::new(&generator, 1).take(200).map(Candidate::from).collect();
+    let declarations = |test: &Candidate| test.input.iter().filter(|&&byte| byte == b'=').count();
+    for pair in pool.windows(2) {
+        let [crossed, _] = operators.cross(&pair[0], &pair[1], &mut random);
+        assert!(crossed.is_none_or(|child| declarations(&child) == declarations(&pair[0])));
+        assert!(
+            operators
+                .mutate(&pair[0], &mut random)
+                .is_none_or(|child| declarations(&child) >= declarations(&pair[0]))
+        );
+    }
+}
+
+/// Parses `text` and breeds `count` offspring from it, each of which must parse again.
+fn breed_from(grammar: &str, text: &str, count: usize) {
+    let generator = Arc::new(generator(grammar, Strategy::Gena, 200));
+    let (parser, start) = (Parser::new(generator.grammar().clone()), generator.grammar().start);
+    let tree: Tree =
+        postcard::from_bytes(&postcard::to_stdvec(&parser.parse(start, text.as_bytes()).unwrap()).unwrap())
+            .unwrap();
+    let (mut donors, words) = (Donors::default(), words::Words::default());
+    donors.add(&generator, &tree);
+    let weights = [1.0; Operator::ALL.len()];
+    let mut mutator = Mutator {
+        deriver: Published(generator.deriver()),
+        parser: &parser,
+        donors: &donors,
+        words: &words,
+        weights: &weights,
+    };
+    let mut random = random::stream(1, [0; 3]);
+    let offspring = (0..2 * count).filter_map(|_| mutator.offspring(&tree, None, &mut random)).take(count);
+    assert_eq!(
+        offspring
+            .map(|(child, _)| parser.parse(start, &child.input).map(drop).is_ok())
+            .filter(|ok| *ok)
+            .count(),
+        count
+    );
+}
+
+#[test]
+fn ten_thousand_offspring_of_a_parsed_file_parse_again() {
+    let grammar = "s ::= ('if' ID | 'let' ID '=' e)+ ; e ::= ID | N | '-' e | '--' ID ;
+                   token ID ::= [filet]+ ; token N ::= [0-9]+ ; skip WS ::= ' '+ ;";
+    breed_from(grammar, "let fit = - -12 if  it", 10_000);
+}
+
+#[test]
+fn a_tree_a_hundred_thousand_deep_is_saved_mutated_and_dropped() {
+    breed_from("l ::= 'a' l | ;", &"a".repeat(100_000), 3);
+}

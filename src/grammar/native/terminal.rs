@@ -125,8 +125,7 @@ impl Cursor<'_> {
         }
         let high = self.decimal()?;
         let scale = low.fraction.len().max(high.fraction.len());
-        let width =
-            if low.whole.starts_with('0') { low.whole.len() } else { 1 };
+        let width = if low.whole.starts_with('0') { low.whole.len() } else { 1 };
         let fits = scale.max(width) <= MAX_DECIMALS;
         let Some((low, high)) = low.units(scale).zip(high.units(scale)).filter(|_| fits) else {
             let help = "a range's bounds must fit in 64 bits; spell longer numbers with `[0-9]+`";

@@ -1,0 +1,68 @@
+//! What the benchmarks time. This is built only with the `benchmarks` feature, and promises nothing.
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rand::RngExt;
+
+use super::Candidate;
+use super::donors::Donors;
+use super::fitness::{Fitness, Trace};
+use super::operators::{Mutator, Operator};
+use super::population::TreeOperators;
+use super::published::Published;
+use super::words::Words;
+use crate::coverage::Near;
+use crate::derive::{Generator, Sentences, Settings, Strategy};
+use crate::error::Result;
+use crate::parse::Parser;
+use crate::random;
+
+/// Hands each workload on the grammar in `file` to `time`, with its name. One call does one unit of work.
+pub fn workloads(file: PathBuf, mut time: impl FnMut(&str, &mut dyn FnMut())) -> Result<()> {
+    let grammar = Arc::new(crate::grammar::load(&[file], None)?);
+    let with =
+        |strategy| Generator::new(grammar.clone(), &Settings { strategy, ..Settings::default() }, None, None);
+    for strategy in [Strategy::Gena, Strategy::EightyTwenty, Strategy::Uniform] {
+        let generator = with(strategy)?;
+        let mut sentences = Sentences::new(&generator, 1);
+        time(&format!("derive/{strategy:?}"), &mut || drop(black_box(sentences.next())));
+    }
+
+    let (generator, parser) = (with(Strategy::Gena)?, Parser::new(grammar.clone()));
+    let pool: Vec<Candidate> = Sentences::new(&generator, 1).take(500).map(Candidate::from).collect();
+    let (mut donors, mut words) = (Donors::default(), Words::default());
+    pool.iter().filter_map(|test| test.tree.as_ref()).for_each(|tree| donors.add(&generator, tree));
+    ["format", "255"].iter().for_each(|word| words.add(word.as_bytes()));
+    let deriver = Published(generator.deriver());
+    let mut mutator = Mutator { deriver, parser: &parser, donors: &donors, words: &words, weights: &[] };
+    let mut random = random::stream(1, [0; 3]);
+    let mut pairs = pool.iter().cycle().zip(pool.iter().rev().cycle());
+    for operator in Operator::ALL {
+        time(&format!("operator/{operator:?}"), &mut || {
+            let nodes = pairs
+                .next()
+                .and_then(|(test, _)| mutator.apply(operator, test.tree.as_deref()?, None, &mut random));
+            black_box(nodes.and_then(|nodes| mutator.finish(nodes, &mut random)));
+        });
+    }
+    time("operator/SubtreeMutation", &mut || {
+        drop(black_box(pairs.next().map(|(a, _)| mutator.deriver.mutate(a, &mut random))))
+    });
+    time("operator/SubtreeCrossover", &mut || {
+        drop(black_box(pairs.next().map(|(a, b)| mutator.deriver.cross(a, b, &mut random))))
+    });
+
+    // Twenty tests, each of which covers a seventh of 7,000 goals and comes near to another seventh.
+    let trace = |first: u32| Trace {
+        covered: (first % 7..7000).step_by(7).collect(),
+        near: ((first + 1) % 7..7000)
+            .step_by(7)
+            .map(|goal| Near { goal, distance: random.random(), twice: true })
+            .collect(),
+    };
+    let (suite, mut fitness) = ((0..20).map(trace).collect::<Vec<_>>(), Fitness::whole(7000));
+    time("fitness", &mut || drop(black_box(Some(fitness.of(&suite)))));
+    Ok(())
+}
