@@ -4,6 +4,7 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 export TOOLS="${SUITESMITH_TOOLS:-$PWD/target/tools}"
 export SUITESMITH_TOOLS="$TOOLS"
+export SUITESMITH_CACHE="${SUITESMITH_CACHE:-$PWD/target/tmp/cache}"
 export PATH="$TOOLS/venv/bin:$PATH"
 
 # Installs those of the named Debian packages that are missing.

@@ -7,6 +7,7 @@ mod cli;
 mod coverage;
 mod derive;
 mod error;
+mod export;
 mod grammar;
 mod learn;
 mod oracle;

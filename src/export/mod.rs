@@ -1,0 +1,1 @@
+//! Writes a stored suite as tests for other runners.
