@@ -129,8 +129,10 @@ fn fixtures(language: &str) -> PathBuf {
 }
 
 /// The usual interpreter, and the other versions that scripts/setup.d found.
-fn versions(usual: &str, variable: &str) -> Vec<String> {
-    let others = std::env::var(variable).unwrap_or_default();
+fn versions(usual: &str) -> Vec<String> {
+    let tools = std::env::var_os("SUITESMITH_TOOLS").unwrap_or("target/tools".into());
+    let list = Path::new(&tools).join("versions").join(usual);
+    let others = fs::read_to_string(&list).unwrap_or_else(|_| panic!("no {list:?}; run scripts/setup"));
     [usual].into_iter().chain(others.lines()).map(Into::into).collect()
 }
 
@@ -189,7 +191,7 @@ fn a_method_with_no_room_for_probes_keeps_its_entry_and_its_neighbours_their_bra
 
 #[test]
 fn instrumented_python_behaves_as_plain_python() {
-    for python in versions("python3", "SUITESMITH_TEST_PYTHONS") {
+    for python in versions("python3") {
         let has_match = Command::new(&python).args(["-c", "match 0:\n case _: pass"]).output().unwrap();
         let patterns = if has_match.status.success() { "'patterns'" } else { "" };
         let table = format!(
@@ -208,7 +210,7 @@ fn instrumented_python_behaves_as_plain_python() {
 
 #[test]
 fn instrumented_javascript_behaves_as_plain_javascript() {
-    for node in versions("node", "SUITESMITH_TEST_NODES") {
+    for node in versions("node") {
         let table = format!(
             "adapter = 'node'\nentry = 'awkward.mjs:run'\ninstrument = ['.']\ninterpreter = '{node}'"
         );
@@ -221,7 +223,7 @@ fn instrumented_javascript_behaves_as_plain_javascript() {
 
 #[test]
 fn instrumented_java_behaves_as_plain_java() {
-    for java in versions("java", "SUITESMITH_TEST_JAVAS") {
+    for java in versions("java") {
         let table = format!("{JVM}\nentry = 'Awkward#run'\ninterpreter = '{java}'");
         let mut plain = Command::new(java);
         plain.arg("-XX:TieredStopAtLevel=1").arg(fixtures("jvm").join("Awkward.java"));

@@ -1,0 +1,31 @@
+# shellcheck shell=bash
+# The runtimes of the python, node and jvm adapters, and the linters of their sources.
+
+command -v javac >/dev/null || apt_install default-jdk-headless
+command -v mvn >/dev/null || apt_install maven
+command -v npm >/dev/null || apt_install nodejs npm
+
+# A recent Node too, because its module hooks work in another way. Debian's own is too old for the adapter.
+if [ ! -f "$TOOLS/node/installed-1" ]; then
+    npm install --prefix "$TOOLS/node" --silent --no-audit --no-fund --save-exact \
+        node@24.11.1 typescript@5.9.3 @types/node@24.10.1 @biomejs/biome@2.3.8
+    touch "$TOOLS/node/installed-1"
+fi
+node -e 'process.exit(require("module").register ? 0 : 1)' ||
+    ln -sf "$TOOLS/node/node_modules/node/bin/node" "$TOOLS/venv/bin/node"
+
+for artifact in com.google.googlejavaformat:google-java-format:1.24.0:jar:all-deps \
+    org.ow2.asm:asm:9.9 org.ow2.asm:asm-tree:9.9 org.mozilla:rhino:1.7R4; do
+    IFS=: read -r _ name version _ classifier <<<"$artifact"
+    [ -f "$TOOLS/java/$name-$version${classifier:+-$classifier}.jar" ] ||
+        MAVEN_OPTS="${MAVEN_OPTS:--XX:TieredStopAtLevel=1}" mvn -B -q -DoutputDirectory="$TOOLS/java" \
+            -Dartifact="$artifact" org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy
+done
+
+# The differential tests also run under the other versions that this machine has, listed one a line.
+mkdir -p "$TOOLS/versions"
+echo "$TOOLS/node/node_modules/node/bin/node" >"$TOOLS/versions/node"
+{ compgen -G "${PYENV_ROOT:-$HOME/.pyenv}/versions/3.*/bin/python3" | grep -E '/3\.(9|1[0-3])\.' || true; } \
+    >"$TOOLS/versions/python3"
+{ compgen -G '/usr/lib/jvm/*/bin/javac' | xargs -r realpath | sort -u | grep -E -- '-(11|21|25)-' || true; } |
+    sed 's/c$//' >"$TOOLS/versions/java"
