@@ -13,7 +13,15 @@ public final class RhinoHarness extends ContextFactory {
 
   /** The globals that lead to Java. */
   private static final String[] JAVA = {
-    "Packages", "java", "javax", "org", "com", "edu", "net", "getClass", "JavaAdapter",
+    "Packages",
+    "java",
+    "javax",
+    "org",
+    "com",
+    "edu",
+    "net",
+    "getClass",
+    "JavaAdapter",
     "JavaImporter"
   };
 

@@ -42,7 +42,10 @@ function executor(entry, hello) {
 /** @type {(error: any, hello: Hello) => Outcome} */
 function failure(error, hello) {
   if (error instanceof TooLarge) {
-    return { kind: CRASH, fields: ["output limit", `the result is longer than ${hello.max_output} bytes`, ""] };
+    return {
+      kind: CRASH,
+      fields: ["output limit", `the result is longer than ${hello.max_output} bytes`, ""],
+    };
   }
   const names = namesOf(error);
   const message = messageOf(error).slice(0, MAX_MESSAGE);

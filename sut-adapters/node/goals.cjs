@@ -47,7 +47,7 @@ class Goals {
   publish() {
     const ownNumbers = [...this.functionGoals, ...this.branchGoals];
     const wireNumbers = new Uint32Array(this.count);
-    ownNumbers.forEach((goal, number) => (wireNumbers[goal] = number));
+    for (const [number, goal] of ownNumbers.entries()) wireNumbers[goal] = number;
     const { files, functions, branches } = this;
     return { ownNumbers, wireNumbers, lists: { files, functions, branches, constants: [...this.constants] } };
   }

@@ -59,7 +59,11 @@ async function handshake() {
     } else {
       const lines = String(error instanceof Error ? error.stack : error).split("\n");
       const own = lines.filter((line) => !line.includes("node:internal") && !line.includes(__dirname));
-      answer({ type: "error", cause: "config", message: `\`${hello.config.entry}\` does not load:\n${own.join("\n")}` });
+      answer({
+        type: "error",
+        cause: "config",
+        message: `\`${hello.config.entry}\` does not load:\n${own.join("\n")}`,
+      });
     }
     return exit(1);
   }
@@ -79,15 +83,20 @@ function reply(outcome, record, numbers, withOperands) {
   });
   const allTexts = [...operands.flatMap(({ texts }) => texts), ...outcome.fields];
   const textRoom = allTexts.reduce((sum, text) => sum + 4 + Buffer.byteLength(text), 0);
-  const frame = Buffer.allocUnsafe(26 + 4 * (record.covered.length + operands.length) + 12 * near.length + textRoom);
+  const frame = Buffer.allocUnsafe(
+    26 + 4 * (record.covered.length + operands.length) + 12 * near.length + textRoom,
+  );
 
   let at = frame.writeUInt32LE(frame.length - 4);
   /** @param {number} number */
-  const u32 = (number) => (at = frame.writeUInt32LE(number, at));
+  const u32 = (number) => {
+    at = frame.writeUInt32LE(number, at);
+  };
   /** @param {string} text */
   const bytes = (text) => {
     const length = frame.write(text, at + 4);
-    at = u32(length) + length;
+    u32(length);
+    at += length;
   };
   frame[at++] = outcome.kind;
   frame[at++] = outcome.exiting ? 1 : 0;

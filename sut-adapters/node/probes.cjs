@@ -121,7 +121,9 @@ function probesOf(record) {
   const probes = {
     identical: (goal, a, b) => decided(goal, a === b, identical, unequal, a, b),
     different: (goal, a, b) => decided(goal, a !== b, unequal, identical, a, b),
+    // biome-ignore lint/suspicious/noDoubleEquals: it is the subject's own operator
     equal: (goal, a, b) => decided(goal, a == b, equal, unequal, a, b),
+    // biome-ignore lint/suspicious/noDoubleEquals: it is the subject's own operator
     unequal: (goal, a, b) => decided(goal, a != b, unequal, equal, a, b),
     less: (goal, a, b) => decided(goal, a < b, less, atLeast, a, b),
     atMost: (goal, a, b) => decided(goal, a <= b, atMost, greater, a, b),
@@ -145,7 +147,10 @@ function probesOf(record) {
     },
 
     // `a.includes(b)` becomes `includes(goal, hold(2 * goal, a).includes(hold(2 * goal + 1, b)))`.
-    hold: (slot, value) => (held[slot] = value),
+    hold(slot, value) {
+      held[slot] = value;
+      return value;
+    },
     startsWith: search(distance.prefix, Boolean),
     endsWith: search(distance.suffix, Boolean),
     includes: search(distance.member, Boolean),

@@ -277,14 +277,17 @@ class Rewriter {
 
   /** The node's source, on one line and cut to the length of a label. @type {(node: Node) => string} */
   text(node) {
-    const text = this.source.slice(node.start, Math.min(node.end, node.start + 500)).replace(/\s*\n\s*/g, " ");
+    const text = this.source
+      .slice(node.start, Math.min(node.end, node.start + 500))
+      .replace(/\s*\n\s*/g, " ");
     return text.length <= MAX_LABEL ? text : `${text.slice(0, MAX_LABEL - 1)}…`;
   }
 
   /** The name of the function that is being rewritten, or of what it is stored in. @type {(node: Node) => string} */
   nameOf(node) {
     const holder = this.ancestors.at(-2);
-    const name = node.id ?? holder.key ?? (holder.init === node ? holder.id : holder.right === node && holder.left);
+    const name =
+      node.id ?? holder.key ?? (holder.init === node ? holder.id : holder.right === node && holder.left);
     if (!name) return "<anonymous>";
     const isMember = holder.type === "MethodDefinition" || holder.type === "PropertyDefinition";
     const className = isMember && this.ancestors.at(-4).id?.name;
@@ -320,7 +323,8 @@ function comparisonOf(node) {
 /** The probe for a call such as `text.startsWith(word)`. @type {(node: Node) => string | undefined} */
 function searchOf(node) {
   const { callee } = node;
-  if (node.type !== "CallExpression" || callee.type !== "MemberExpression" || callee.computed) return undefined;
+  if (node.type !== "CallExpression" || callee.type !== "MemberExpression" || callee.computed)
+    return undefined;
   if (node.arguments.length !== 1 || node.arguments[0].type === "SpreadElement") return undefined;
   // A probe in the middle of `a?.b.has(c)` would stop the chain from being skipped.
   for (let link = node; link; link = link.object ?? link.callee) {

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from itertools import islice
+from types import BuiltinMethodType
 from typing import Any, Callable
 
 # The distance, and the two things between which it was measured.
@@ -104,7 +105,7 @@ def elements(collection: Any) -> tuple[Any, ...]:
 
 def affix(method: Any, arguments: tuple[Any, ...]) -> Measure:
     """For the bound method `startswith` or `endswith` of a built-in text."""
-    if type(method) is not type("".startswith) or not arguments:
+    if type(method) is not BuiltinMethodType or not arguments:
         return UNKNOWN
     text = plain(method.__self__)
     bounds = arguments[1:]

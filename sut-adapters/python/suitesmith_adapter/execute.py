@@ -72,7 +72,7 @@ class Executor:
         except values.TooLargeError:
             message = f"the result is longer than {self._max_output} bytes"
             return CRASH, b"output limit", message.encode(), b""
-        except BaseException as error:
+        except BaseException as error:  # noqa: BLE001 - whatever the subject raises is its outcome
             name = _bytes(type(error).__name__)
             if self._is_rejection(type(error)):
                 return REJECTED, name, _message(error), b""
@@ -135,10 +135,9 @@ def _limit_memory(allowance: int) -> None:
 
 
 def _message(error: BaseException) -> bytes:
-    try:
+    with suppress(Exception):
         return _bytes(values.without_addresses(str(error)[:MAX_MESSAGE]))
-    except Exception:
-        return b""
+    return b""
 
 
 def _bytes(text: str) -> bytes:

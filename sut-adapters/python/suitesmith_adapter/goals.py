@@ -49,8 +49,7 @@ class Goals:
         return {
             "files": list(files),
             "functions": [
-                {"name": name, "file": files[path], "line": line}
-                for path, line, _, name in functions
+                {"name": name, "file": files[path], "line": line} for path, line, _, name in functions
             ],
             "branches": [
                 {"function": function, "line": line, "column": column, "label": label}

@@ -154,9 +154,7 @@ def affix(yes: int, no: int, tested: bool) -> str:
     return _register((yes, no), probe, getattr(operator, "call", _call))
 
 
-def _take(
-    goal: int, other: int, measurer: Measurer = distance.unknown, a: Any = None, b: Any = None
-) -> None:
+def _take(goal: int, other: int, measurer: Measurer = distance.unknown, a: Any = None, b: Any = None) -> None:
     covered.add(goal)
     if other not in ignored and other not in covered:
         _miss(other, measurer, a, b)

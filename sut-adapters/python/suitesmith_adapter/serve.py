@@ -68,7 +68,7 @@ def _handshake(hello: dict[str, Any], replies: BinaryIO, goals: Goals) -> Execut
         entry = load_entry(config, hello["directory"], goals)
     except ConfigError as error:
         message = str(error)
-    except BaseException as error:
+    except BaseException as error:  # noqa: BLE001 - importing runs any code, even `sys.exit`
         frames = "".join(f"\n  {path}:{line}" for path, line in subject_frames(error.__traceback__))
         message = (
             f"`{config.get('entry')}` does not import with {sys.executable}:"

@@ -99,11 +99,15 @@ def _scalar(value: Any) -> str | None:
 def _temporal(value: Any) -> str | None:
     # The subject's own copy of the module, which may be an instrumented one.
     module = sys.modules.get("datetime")
+
+    def is_a(name: str) -> bool:
+        return isinstance(value, getattr(module, name, ()))
+
     for name in ("datetime", "date", "time"):
-        if isinstance(value, getattr(module, name, ())):
+        if is_a(name):
             text = re.sub(r"(\.\d*[1-9])0+(?!\d)", r"\1", value.isoformat())
             return _tagged(f"${name}", text)
-    if isinstance(value, getattr(module, "timedelta", ())):
+    if is_a("timedelta"):
         micros = (value.days * 86400 + value.seconds) * 10**6 + value.microseconds
         seconds = f"{abs(micros) // 10**6}.{abs(micros) % 10**6:06}".rstrip("0").rstrip(".")
         return _tagged("$duration", f"{'-' if micros < 0 else ''}PT{seconds}S")
