@@ -40,6 +40,8 @@ const FLAGS: &[&str] = &[
     "-XX:+UseSerialGC",
     "-Xms16m",
     "-XX:-UsePerfData",
+    // The optimising compiler would cost more than it saves, again after each restart.
+    "-XX:TieredStopAtLevel=1",
     // Probes take large methods, such as an interpreter's main loop, past the compiler's usual limit.
     "-XX:-DontCompileHugeMethods",
     // Otherwise a frequent exception loses its message and its location.

@@ -8,10 +8,8 @@ use crate::support::{Sandbox, repository};
 
 const PYTHON: (&str, &str) = ("python/subject.py", "adapter = 'python'\nentry = 'subject.py:run'");
 const NODE: (&str, &str) = ("node/subject.cjs", "adapter = 'node'\nentry = 'subject.cjs:run'");
-const JVM: (&str, &str) = (
-    "jvm/Subject.java",
-    "adapter = 'jvm'\nentry = 'Subject#run'\nsources = ['*.java']\nflags = ['-XX:TieredStopAtLevel=1']",
-);
+const JVM: (&str, &str) =
+    ("jvm/Subject.java", "adapter = 'jvm'\nentry = 'Subject#run'\nsources = ['*.java']");
 
 /// Runs a campaign that must end with a finding. `rest` continues the table `[subject]`.
 fn find((file, subject): (&str, &str), grammar: &str, rest: &str) -> Sandbox {
