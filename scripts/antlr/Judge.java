@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import org.antlr.v4.Tool;
 import org.antlr.v4.parse.ANTLRParser;
 import org.antlr.v4.runtime.*;
+import org.antlr.v4.runtime.atn.LexerATNSimulator;
 import org.antlr.v4.tool.ANTLRMessage;
 import org.antlr.v4.tool.DefaultToolListener;
 import org.antlr.v4.tool.Grammar;
@@ -35,6 +36,7 @@ public final class Judge {
     private final LexerInterpreter lexer;
     private final ParserInterpreter parser;
     private final int start;
+    private long deadline;
 
     public static void main(String[] arguments) throws IOException {
         BufferedReader jobs = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
@@ -64,6 +66,14 @@ public final class Judge {
             main = grammar != null && grammar.getRule(startRule) != null ? grammar : main;
         }
         lexer = (main.isCombined() ? main : vocabulary).createLexerInterpreter(CharStreams.fromString(""));
+        // A token that matches nothing can keep the lexer going for ever.
+        lexer.setInterpreter(new LexerATNSimulator(lexer, lexer.getATN(), lexer.getInterpreter().decisionToDFA, null) {
+            @Override
+            public int match(CharStream input, int mode) {
+                requireTime();
+                return super.match(input, mode);
+            }
+        });
         parser = main.createParserInterpreter(new CommonTokenStream(lexer));
         start = main.getRule(startRule).index;
         for (Recognizer<?, ?> recognizer : List.of(lexer, parser)) {
@@ -98,17 +108,21 @@ public final class Judge {
         return grammar;
     }
 
+    private void requireTime() {
+        if (System.nanoTime() > deadline) {
+            throw new IllegalStateException("the interpreter does not finish");
+        }
+    }
+
     /** Any error of the lexer or the parser is an objection, and so is input that is left over. */
     private String objection(Path input) throws IOException {
-        long deadline = System.nanoTime() + NANOSECONDS_FOR_EACH_INPUT;
+        deadline = System.nanoTime() + NANOSECONDS_FOR_EACH_INPUT;
         try {
             lexer.setInputStream(CharStreams.fromPath(input, StandardCharsets.UTF_8));
             CommonTokenStream tokens = new CommonTokenStream(lexer) {
                 @Override
                 protected boolean sync(int index) {
-                    if (System.nanoTime() > deadline || size() > 1_000_000) {
-                        throw new IllegalStateException("the interpreter does not finish");
-                    }
+                    requireTime();
                     return super.sync(index);
                 }
             };

@@ -5,6 +5,9 @@ use super::leaves;
 use super::table::{Goal, Slot, alternatives};
 use crate::grammar::{Grammar, Lexicon, TokenId, graph};
 
+/// Beyond this many, tokens share a place in the sets. That keeps these small, and only lets more through.
+const TOKEN_KEYS: usize = 4096;
+
 /// What the text goes on with. Literals of phrases and tokens go by the token, and all else by the byte.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Ahead {
@@ -26,7 +29,7 @@ struct Sets {
 impl Lookahead {
     /// `empty` is `NONE` for each goal that cannot be empty.
     pub(super) fn new(grammar: &Grammar, slots: &[Slot], empty: &[u32]) -> Self {
-        let width = 4 + grammar.lexicon.as_ref().map_or(0, Lexicon::token_count).div_ceil(64);
+        let width = 4 + grammar.lexicon.as_ref().map_or(0, Lexicon::token_count).min(TOKEN_KEYS).div_ceil(64);
         let sets = || Sets { bits: vec![0; width * empty.len()], width };
         let vanishes = |slot: &Slot| matches!(slot, Slot::Goal(goal) if empty[*goal as usize] != NONE);
 
@@ -86,8 +89,7 @@ impl Sets {
 
     fn holds(&self, goal: Goal, ahead: Ahead) -> bool {
         let has = |key: usize| self.bits[goal as usize * self.width + key / 64] >> (key % 64) & 1 == 1;
-        ahead.token.is_some_and(|token| has(256 + token as usize))
-            || ahead.byte.is_some_and(|byte| has(byte.into()))
+        ahead.token.is_some_and(|token| has(key(token))) || ahead.byte.is_some_and(|byte| has(byte.into()))
     }
 
     /// Gives each goal the members of all that its edges lead to, near or far.
@@ -108,6 +110,10 @@ impl Sets {
     }
 }
 
+fn key(token: TokenId) -> usize {
+    256 + token as usize % TOKEN_KEYS
+}
+
 fn unite(set: &mut [u64], other: &[u64]) {
     set.iter_mut().zip(other).for_each(|(word, more)| *word |= more);
 }
@@ -115,7 +121,7 @@ fn unite(set: &mut [u64], other: &[u64]) {
 fn add_terminal(grammar: &Grammar, slot: &Slot, set: &mut [u64]) {
     let mut add = |key: usize| set[key / 64] |= 1 << (key % 64);
     match slot {
-        Slot::Token(token, _) => add(256 + *token as usize),
+        Slot::Token(token, _) => add(key(*token)),
         Slot::Bytes(text) => add(text[0].into()),
         Slot::Leaf(rule) => leaves::first_bytes(grammar, *rule, &mut |byte| add(byte.into())),
         Slot::Goal(_) | Slot::Eof | Slot::End(..) => {}

@@ -9,6 +9,9 @@ use super::leaves;
 use super::lookahead::Lookahead;
 use crate::grammar::{AltId, Grammar, RuleId, Symbol, TokenId, graph};
 
+/// Precedence costs the square of a rule's alternatives, so a rule that has more than this is left ambiguous.
+const MAX_RANKED: usize = 500;
+
 /// A rule, or the part of a rule that precedence allows as some operand. The first ones are the rules.
 pub(super) type Goal = u32;
 /// A place in an alternative: an index into the slots.
@@ -123,7 +126,7 @@ impl Builder<'_> {
             Slot::Token(token, Some(used))
         } else if leaves::is_leaf(rule) && leaves::empty_value(rule).is_none() {
             Slot::Leaf(used)
-        } else if alt.operator.is_some() && used == alt.rule {
+        } else if alt.operator.is_some() && used == alt.rule && rule.alts.len() <= MAX_RANKED {
             let allowed: Vec<AltId> =
                 rule.alts.clone().filter(|&child| grammar.binds(id, position, child)).collect();
             Slot::Goal(if allowed.len() == rule.alts.len() { used } else { self.part(allowed) })

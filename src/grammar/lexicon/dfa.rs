@@ -111,7 +111,7 @@ impl Dfa {
     }
 
     /// Reads the first character of `text`, which is not empty. Returns the next row and the character's length.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&mut self, nfa: &Nfa, row: Row, text: &[u8]) -> (Row, usize) {
         let byte = text[0];
         if !byte.is_ascii() {
@@ -140,6 +140,7 @@ impl Dfa {
         self.accepted(row)
     }
 
+    #[inline(never)]
     fn step_beyond_ascii(&mut self, nfa: &Nfa, row: Row, text: &[u8]) -> (Row, usize) {
         let (c, length) = match first_char(text) {
             _ if nfa.bytewise => (text[0].into(), 1),
@@ -258,7 +259,9 @@ impl Dfa {
 
     /// One character of each class and stretch with which `token` can go on from `row`, printable ones first.
     fn ways_on(&self, nfa: &Nfa, row: Row, token: TokenId) -> Vec<Vec<u8>> {
-        let threads = self.threads[row as usize / self.width].iter().filter(|thread| thread.token == token);
+        let threads = &self.threads[row as usize / self.width];
+        let first = threads.partition_point(|thread| thread.token < token);
+        let threads = threads[first..].iter().take_while(|thread| thread.token == token);
         let sets = threads.filter_map(|thread| match nfa.states[thread.state as usize] {
             State::Read { set, .. } => Some(&nfa.sets[set as usize]),
             _ => None,

@@ -50,6 +50,7 @@ impl Lexicon {
         thread_local!(static BUFFERS: RefCell<Buffers> = RefCell::default());
         BUFFERS.with_borrow_mut(|buffers| {
             buffers.runs.clear();
+            buffers.runs.push(Run { row: DEAD, lexeme: 0 });
             buffers.stacks.clear();
             dfa::cached(&self.nfa, |dfa| {
                 Joiner { lexicon: self, dfa, buffers, place: Place::default() }.join(raw, lexemes, out)
@@ -82,6 +83,13 @@ enum Wanted {
     Anything,
 }
 
+impl Wanted {
+    #[inline]
+    fn is(self, token: &Token) -> bool {
+        !token.hidden && if let Self::Kind(kind) = self { token.kind == Some(kind) } else { token.literal }
+    }
+}
+
 impl Joiner<'_> {
     fn join(&mut self, raw: &[u8], lexemes: &mut [Lexeme], out: &mut Vec<u8>) -> Result<(), usize> {
         let lexicon = self.lexicon;
@@ -112,13 +120,39 @@ impl Joiner<'_> {
     /// Writes what must or should come between the text `before` and `next`.
     #[inline]
     fn separate(&mut self, before: &[u8], next: Next<'_>, out: &mut Vec<u8>) -> Result<(), Clash> {
-        let separators = &self.lexicon.separators[self.place.modes.current as usize];
-        let spaced = separators.first().is_some_and(|first| first == b" ") && wants_space(before, next.text);
+        let spaced = self.lexicon.spaces[self.place.modes.current as usize] && wants_space(before, next.text);
+        if self.plain(spaced, next).is_some() {
+            out.extend(spaced.then_some(b' '));
+            return Ok(());
+        }
         if spaced && self.attempt(&[b" "], next, true).is_ok() {
             out.push(b' ');
             return Ok(());
         }
         self.attempt(&[], next, true).or_else(|_| self.search(next, out))
+    }
+
+    /// What `attempt` does, for the common case alone: one run, which dies at once, and a token with no commands.
+    #[inline(always)]
+    fn plain(&mut self, spaced: bool, next: Next<'_>) -> Option<()> {
+        let (Lexicon { nfa, tokens, .. }, dfa) = (self.lexicon, &mut *self.dfa);
+        let [run] = &mut self.buffers.runs[..] else { return None };
+        if self.place.continued || next.text.is_empty() || next.last && nfa.reads_eof {
+            return None;
+        }
+        let (start, mut left) = (dfa.start(self.place.modes.current), run.row);
+        if spaced {
+            (dfa.step(nfa, left, b" ").0 == DEAD).then_some(())?;
+            left = dfa.step(nfa, start, b" ").0;
+        }
+        (dfa.step(nfa, left, next.text).0 == DEAD).then_some(())?;
+        let row = dfa.run(nfa, start, next.text);
+        if next.wanted != Wanted::Anything {
+            let token = &tokens[dfa.accepted(row)? as usize];
+            (next.wanted.is(token) && !token.more && token.moves.is_empty()).then_some(())?;
+        }
+        *run = Run { row, lexeme: next.index };
+        Some(())
     }
 
     /// Tries the ways to place a lexeme that cannot simply follow, the tidiest first.
@@ -148,7 +182,6 @@ impl Joiner<'_> {
     }
 
     /// Moves on past `separators` and `next`, unless they clash. If `tidy`, so does a run that outlives `next`.
-    #[inline]
     fn attempt(&mut self, separators: &[&[u8]], next: Next<'_>, tidy: bool) -> Result<(), Clash> {
         let Lexicon { nfa, tokens, .. } = self.lexicon;
         let Buffers { runs, trial, stacks } = &mut *self.buffers;
@@ -183,10 +216,9 @@ impl Joiner<'_> {
         if next.wanted != Wanted::Anything {
             let at_end = if next.last && nfa.reads_eof { dfa.accepted_at_end(nfa, row) } else { None };
             let token = &tokens[at_end.or(dfa.accepted(row)).ok_or(Clash::Itself)? as usize];
-            let right =
-                if let Wanted::Kind(kind) = next.wanted { token.kind == Some(kind) } else { token.literal };
+
             // At the end of the text the lexer stops without looking for an empty token.
-            if !right || token.hidden || next.text.is_empty() && (token.moves.is_empty() || next.last) {
+            if !next.wanted.is(token) || next.text.is_empty() && (token.moves.is_empty() || next.last) {
                 return Err(Clash::Itself);
             }
             place = Place {
@@ -253,4 +285,11 @@ pub(super) fn separators(nfa: &Nfa, dfa: &mut Dfa, tokens: &[Token], mode: u32) 
     // A separator that changes the mode is for where the mode must change.
     found.sort_by_key(|(id, _)| !tokens[*id as usize].moves.is_empty());
     found.into_iter().take(MAX_SEPARATORS).map(|(_, text)| text).collect()
+}
+
+/// Whether a space is skipped in `mode`, and does nothing else.
+pub(super) fn skips_space(nfa: &Nfa, dfa: &mut Dfa, tokens: &[Token], mode: u32) -> bool {
+    let row = dfa.run(nfa, dfa.start(mode), b" ");
+    let token = dfa.accepted(row).map(|id| &tokens[id as usize]);
+    token.is_some_and(|token| is_separator(token, b" ") && token.moves.is_empty())
 }

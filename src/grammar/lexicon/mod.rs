@@ -32,6 +32,8 @@ pub(crate) struct Lexicon {
     caseless: bool,
     /// For each mode, texts that the parser never sees, the most natural first.
     separators: Vec<Vec<Vec<u8>>>,
+    /// For each mode, whether a space can stand between any two tokens.
+    spaces: Vec<bool>,
 }
 
 /// One token of a sentence.
@@ -66,7 +68,8 @@ impl Lexicon {
         let caseless = !syntax.caseless.is_empty();
         let separators =
             (0..nfa.modes()).map(|mode| join::separators(&nfa, &mut dfa, &tokens, mode)).collect();
-        Ok(Self { nfa, tokens, by_rule, by_literal, caseless, separators })
+        let spaces = (0..nfa.modes()).map(|mode| join::skips_space(&nfa, &mut dfa, &tokens, mode)).collect();
+        Ok(Self { nfa, tokens, by_rule, by_literal, caseless, separators, spaces })
     }
 
     pub(crate) fn token_count(&self) -> usize {

@@ -157,3 +157,29 @@ fn of_several_parsers_the_start_rule_picks_one() {
     );
     assert_eq!(sandbox.run(&["generate", "P.g4", "-n", "1"], 0).stdout, "a\n");
 }
+
+#[test]
+fn a_campaign_needs_only_an_antlr_file_and_a_corpus() {
+    const CAMPAIGN: &str = "
+        grammar.files = ['G.g4']
+        derivation = { strategy = 'learned', corpus = ['samples'] }
+        subject = { adapter = 'python', entry = 'door.py:run' }
+        budget.executions = 1500";
+    // No sample has both words, and no string is compared, so only a mix of the samples opens the door.
+    const DOOR: &str = "
+import zlib
+def run(text):
+    sums = [zlib.crc32(word.encode()) for word in text.split()]
+    return open_door() if {zlib.crc32(b'sesame'), zlib.crc32(b'please')} <= set(sums) else 'shut'
+def open_door():
+    return 'open'
+";
+    let sandbox = grammar("s: WORD+ EOF; WORD: [a-z]+; WS: [ \\n]+ -> skip;");
+    for (name, text) in
+        [("c.toml", CAMPAIGN), ("door.py", DOOR), ("samples/a", "o sesame\n"), ("samples/b", "do please\n")]
+    {
+        sandbox.write(name, text);
+    }
+    sandbox.run(&["run", "c.toml", "--out", "out", "--jobs", "1"], 0);
+    assert!(sandbox.jsonl("out/suite.jsonl").iter().any(|test| test["oracle"]["expected"] == "open"));
+}
