@@ -24,7 +24,7 @@ use input::Input;
 pub(crate) use leaves::Names;
 use table::Table;
 
-/// The most steps of derivation, or nodes of a tree, for one text. Each takes about 30 bytes.
+/// The most steps of derivation, or nodes of a tree, for one text.
 const MAX_STEPS: usize = 30_000_000;
 
 pub(crate) struct Parser {

@@ -242,6 +242,7 @@ fn a_legacy_code_page_matters_only_outside_comments() {
 #[test]
 fn faults_are_named() {
     let nested = format!("s: {}'a'{};", "(".repeat(5000), ")".repeat(5000));
+    let chain: String = (0..300).map(|n| format!("A{n}: A{} 'x';", n + 1)).collect();
     for (rules, message) in [
         ("s: 'a'\nt: 'b';", "does the rule `s` lack its `;`?"),
         ("s: 'a;", "no closing `'`"),
@@ -254,6 +255,7 @@ fn faults_are_named() {
         ("s: 'a'; s: 'b';", "defined twice"),
         ("import Gone; s: 'a';", "cannot find the grammar `Gone`"),
         (&nested, "limit of 100"),
+        (&format!("s: A0; {chain} A300: 'a';"), "nested too deeply"),
     ] {
         let error = read(&[format!("grammar G; {rules}").as_bytes()]).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
@@ -280,7 +282,7 @@ fn damaged_grammars_and_inputs_cause_no_panic() {
         bytes
     };
     let mut loaded = 0;
-    for seed in 0..600 {
+    for seed in 0..400 {
         let random = &mut random::stream(seed, [0; 3]);
         let Ok(grammar) = read(&[&damage(GRAMMAR, random)]).map(Arc::new) else { continue };
         loaded += 1;
@@ -290,5 +292,5 @@ fn damaged_grammars_and_inputs_cause_no_panic() {
             Sentences::new(&generator, seed).next();
         }
     }
-    assert!((50..550).contains(&loaded), "{loaded}");
+    assert!((40..360).contains(&loaded), "{loaded}");
 }

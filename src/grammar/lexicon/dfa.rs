@@ -15,8 +15,9 @@ use super::tokens::{Token, TokenId};
 
 /// A cache that holds more threads than this is emptied before its next use.
 const MAX_CACHED_THREADS: usize = 2_000_000;
-/// Bounds the work for one character. Only rules that recur without reading come near it.
-const MAX_VISITS: usize = 500_000;
+/// These two bound the work for one character: the states visited, and the rules entered one inside another.
+pub(super) const MAX_VISITS: usize = 500_000;
+pub(super) const MAX_CALLS: usize = 200;
 /// A token that this many states have not shown to be reachable is taken to be so.
 const MAX_SEARCHED: usize = 2_000;
 /// How many grammars a thread keeps automata for.
@@ -91,9 +92,7 @@ impl Dfa {
         };
         dfa.intern(NO_TOKEN, Vec::new());
         for tokens in &nfa.starts {
-            let seeds =
-                tokens.iter().map(|&(token, state)| Thread { state, calls: 0, token, reluctant: false });
-            let (accepted, threads, _) = dfa.close(nfa, seeds);
+            let (accepted, threads, _) = dfa.close(nfa, seeds(tokens));
             let row = dfa.intern(accepted, threads);
             dfa.starts.push(row);
         }
@@ -175,9 +174,9 @@ impl Dfa {
         self.intern(accepted, threads)
     }
 
-    /// Whether the moves that read nothing come to an end, from the state `entry`.
-    pub(super) fn closes(&mut self, nfa: &Nfa, entry: StateId) -> bool {
-        self.close(nfa, [Thread { state: entry, calls: 0, token: 0, reluctant: false }].into_iter()).2
+    /// Whether the moves that read nothing come to an end, from the first states of some tokens.
+    pub(super) fn closes(&mut self, nfa: &Nfa, tokens: &[(TokenId, StateId)]) -> bool {
+        self.close(nfa, seeds(tokens)).2
     }
 
     /// Follows the moves that read nothing. Returns the token accepted, the threads that wait for a character,
@@ -191,8 +190,7 @@ impl Dfa {
         let mut open: Vec<(Thread, usize)> = seeds.rev().map(|thread| (thread, 0)).collect();
         let (mut waiting, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some((thread, depth)) = open.pop() {
-            // Calls can nest deeper than there are states only if one recurs.
-            if depth > nfa.states.len() || seen.len() > MAX_VISITS {
+            if depth > MAX_CALLS || seen.len() > MAX_VISITS {
                 return (accepted, waiting, false);
             }
             if thread.reluctant && thread.token == matched || !seen.insert(thread) {
@@ -284,6 +282,10 @@ impl Dfa {
         };
         chars.into_iter().filter_map(encode).collect()
     }
+}
+
+fn seeds(tokens: &[(TokenId, StateId)]) -> impl DoubleEndedIterator<Item = Thread> {
+    tokens.iter().map(|&(token, state)| Thread { state, calls: 0, token, reluctant: false })
 }
 
 /// The character that `text` starts with, if it starts with valid UTF-8.

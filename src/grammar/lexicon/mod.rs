@@ -15,7 +15,7 @@ use super::model::{Grammar, RuleId, Symbol};
 use super::source::Diagnostic;
 use super::syntax::{Name, Syntax};
 pub(crate) use dfa::first_char;
-use dfa::{Dfa, Search};
+use dfa::{Dfa, MAX_CALLS, MAX_VISITS, Search};
 use nfa::Nfa;
 pub(crate) use scan::{Cursor, Scanner};
 pub(crate) use tokens::TokenId;
@@ -118,14 +118,20 @@ pub(super) fn shadowed(syntax: &Syntax) -> Result<FxHashSet<usize>, Diagnostic> 
     Ok(dead.collect())
 }
 
-/// Refuses rules that the lexer would expand for ever before it read a character.
+/// Refuses rules that the lexer would expand for ever, or nearly so, before it read a character.
 fn check_closures(syntax: &Syntax, nfa: &Nfa) -> Result<(), Diagnostic> {
     let mut dfa = Dfa::new(nfa);
-    let Some(index) = nfa.entries().rev().find(|&(_, entry)| !dfa.closes(nfa, entry)).map(|(index, _)| index)
-    else {
+    let limits =
+        format!("before a character, the limits are {MAX_CALLS} nested rules and {MAX_VISITS} steps");
+    if let Some((index, _)) = nfa.entries().rev().find(|&(_, entry)| !dfa.closes(nfa, &[(0, entry)])) {
+        let Name { text, span } = &syntax.rules[index].name;
+        let problem =
+            Diagnostic::new(format!("`{text}` is left-recursive, or nested too deeply for a token"), *span);
+        return Err(problem.help(format!("write a repetition with `*` or `+`; {limits}")));
+    }
+    if nfa.starts.iter().all(|tokens| dfa.closes(nfa, tokens)) {
         return Ok(());
-    };
-    let Name { text, span } = &syntax.rules[index].name;
-    let problem = Diagnostic::new(format!("`{text}` is left-recursive, which a token cannot be"), *span);
-    Err(problem.help("write the repetition with `*` or `+`"))
+    }
+    let span = syntax.rules.first().map(|rule| rule.name.span).unwrap_or_default();
+    Err(Diagnostic::new("the tokens can start in too many ways", span).help(limits))
 }

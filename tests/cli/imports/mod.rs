@@ -88,12 +88,16 @@ fn parse_prints_the_tree() {
 
 #[test]
 fn a_wildly_ambiguous_grammar_parses_and_learns() {
+    // In an ANTLR file `s s` is an operator that groups to the left. In a native one it has every bracketing.
     let sandbox = grammar("s: s s | 'a' | ;");
+    sandbox.write("g.grammar", "s ::= s s | 'a' | ;");
     sandbox.write("long", "a".repeat(200));
-    assert_contains(
-        &sandbox.run(&["learn", "G.g4", "--corpus", "long", "--out", "w"], 0).stdout,
-        "from 1 file",
-    );
+    for grammar in ["G.g4", "g.grammar"] {
+        assert_contains(
+            &sandbox.run(&["learn", grammar, "--corpus", "long", "--out", "w"], 0).stdout,
+            "from 1 file",
+        );
+    }
 }
 
 #[test]
