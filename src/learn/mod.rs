@@ -17,8 +17,9 @@ use inside_outside::Derivations;
 /// The share of each rule's probability that is spread evenly, so that what the corpus lacks stays possible.
 const SMOOTHING: f64 = 0.02;
 /// Learning ends when a round adds less than this to the log-likelihood, for each use of a rule that has a choice.
-const SETTLED: f64 = 1e-8;
+const SETTLED: f64 = 1e-6;
 const MAX_ROUNDS: usize = 500;
+const MAX_STRIDE: i32 = 1024;
 
 /// One probability for each alternative. Those of a rule add up to 1.
 #[derive(Debug, Clone, PartialEq)]
@@ -60,9 +61,8 @@ pub(crate) fn estimate(parser: &Parser, corpus: &Corpus) -> Estimate {
         forest.count(&even, times, &mut fixed);
     }
 
-    let mut likelihoods: Vec<f64> = Vec::new();
-    while likelihoods.len() < MAX_ROUNDS {
-        let (factors, mut counts) = (factors(&probabilities), fixed.clone());
+    let expect = |probabilities: &[f64]| {
+        let (factors, mut counts) = (factors(probabilities), fixed.clone());
         let known =
             fixed.iter().zip(&factors).filter(|(count, _)| **count > 0.0).map(|(count, p)| count * p.ln());
         let likelihood = known.sum::<f64>()
@@ -70,17 +70,41 @@ pub(crate) fn estimate(parser: &Parser, corpus: &Corpus) -> Estimate {
                 .iter()
                 .map(|(forest, times)| forest.count(&factors, *times, &mut counts))
                 .sum::<f64>();
-        probabilities = normalised(grammar, &counts);
+        (likelihood, counts)
+    };
+
+    // Plain steps can creep for hundreds of rounds. So the stride doubles for as long as that pays, and a longer
+    // step that would lower the likelihood is not taken.
+    let (mut likelihood, mut counts) = expect(&probabilities);
+    let (mut likelihoods, mut stride) = (vec![likelihood], 1);
+    for _ in 1..MAX_ROUNDS {
+        let next = step(grammar, &probabilities, &counts, stride);
+        let (reached, next_counts) = expect(&next);
         let choices =
             grammar.alts.iter().zip(&counts).filter(|(alt, _)| grammar.rule(alt.rule).alts.len() > 1);
-        let least_gain = SETTLED * choices.map(|(_, count)| count).sum::<f64>();
-        let settled = likelihoods.last().is_some_and(|last| likelihood - last <= least_gain);
-        likelihoods.push(likelihood);
-        if settled {
-            break;
+        let pays = reached - likelihood > SETTLED * choices.map(|(_, count)| count).sum::<f64>();
+        if pays || stride == 1 {
+            (probabilities, likelihood, counts) = (next, reached, next_counts);
+            likelihoods.push(likelihood);
         }
+        stride = match (pays, stride) {
+            (true, _) => (2 * stride).min(MAX_STRIDE),
+            (false, 1) => break,
+            (false, _) => 1,
+        };
     }
-    Estimate { probabilities, likelihoods }
+    Estimate { probabilities: normalised(grammar, &counts), likelihoods }
+}
+
+/// With a stride of 1, the probabilities that fit the counts. A longer one repeats the change that this makes.
+fn step(grammar: &Grammar, probabilities: &[f64], counts: &[f64], stride: i32) -> Vec<f64> {
+    let further = |(new, &old): (f64, &f64)| {
+        if old > 0.0 { new * (new / old).powi(stride - 1).clamp(0.01, 100.0) } else { new }
+    };
+    normalised(
+        grammar,
+        &normalised(grammar, counts).into_iter().zip(probabilities).map(further).collect::<Vec<_>>(),
+    )
 }
 
 impl Estimate {

@@ -93,7 +93,7 @@ fn the_likelihood_never_falls() {
         assert!(likelihoods.windows(2).all(|pair| pair[1] >= pair[0] - 1e-9), "{grammar}{likelihoods:?}");
         rounds += likelihoods.len();
     }
-    assert!(rounds > 100, "{rounds}");
+    assert!(rounds > 60, "{rounds}");
 }
 
 #[test]

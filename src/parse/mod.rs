@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use crate::grammar::{Grammar, Leaf, RuleId, RuleKind};
 use crate::tree::Tree;
 use chart::Chart;
-pub(crate) use corpus::{Corpus, Sample, corpus, files, sample, whole_file};
+pub(crate) use corpus::{Corpus, corpus, files, sample, whole_file};
 pub(crate) use forest::{NONE, Packed, Way};
 use input::Input;
 pub(crate) use leaves::Names;
