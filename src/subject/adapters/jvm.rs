@@ -51,6 +51,9 @@ const FLAGS: &[&str] = &[
     "-Djava.awt.headless=true",
 ];
 
+/// In the plain C locale, Java cannot open a path with an accent.
+const LOCALE: (&str, &str) = ("LC_ALL", "C.UTF-8");
+
 /// The adapter's own share of the heap: the classes in both forms, and the goals.
 const OWN_HEAP: u64 = 64 << 20;
 
@@ -78,7 +81,8 @@ pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
     arguments.extend(config.instrument.iter().map(|prefix| joined("instrument=", prefix)));
     arguments.extend(config.rejects.iter().map(|class| joined("rejects=", class)));
     arguments.extend(sources.iter().map(|source| joined("source=", source)));
-    Ok(Launch { headroom: 512 << 20, ..on_private_descriptors(java, arguments) })
+    let env = vec![(LOCALE.0.into(), LOCALE.1.into())];
+    Ok(Launch { env, headroom: 512 << 20, ..on_private_descriptors(java, arguments) })
 }
 
 /// The agent's jar. Maven fetches ASM for it, the first time.
@@ -88,7 +92,10 @@ fn agent(stop: &Stop) -> Result<PathBuf> {
         tracing::info!("building the JVM agent with Maven; this happens once");
         FILES.iter().try_for_each(|(path, content)| cache::write(&folder.join(path), content))?;
         let mut maven = Command::new("mvn");
-        maven.args(["-B", "-q", "compiler:compile", "jar:jar", "shade:shade"]).current_dir(folder);
+        maven
+            .args(["-B", "-q", "compiler:compile", "jar:jar", "shade:shade"])
+            .current_dir(folder)
+            .envs([LOCALE]);
         if std::env::var_os("MAVEN_OPTS").is_none() {
             maven.env("MAVEN_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
         }
@@ -122,7 +129,7 @@ fn compile(java: &Path, sources: &[PathBuf], classpath: &[PathBuf], stop: &Stop)
         let mut command = Command::new(&javac);
         command.args(["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC", "-g", "-encoding", "UTF-8"]);
         // With no source path, javac would compile sources that it finds on the classpath too.
-        command.args(["-proc:none", "-sourcepath", ""]).current_dir(folder);
+        command.args(["-proc:none", "-sourcepath", ""]).current_dir(folder).envs([LOCALE]);
         command.arg("-d").arg(folder).arg("-cp").arg(search_path(classpath)?).args(sources);
         tool::run(&mut command, INSTALL, "mend the sources, or add what they use to `classpath`", stop)
             .map(drop)

@@ -4,20 +4,29 @@ mod errors;
 
 use std::collections::BTreeMap;
 
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, assert_contains, repository};
 
 const PYTHON: (&str, &str) = ("python/subject.py", "adapter = 'python'\nentry = 'subject.py:run'");
 const NODE: (&str, &str) = ("node/subject.cjs", "adapter = 'node'\nentry = 'subject.cjs:run'");
 const JVM: (&str, &str) =
     ("jvm/Subject.java", "adapter = 'jvm'\nentry = 'Subject#run'\nsources = ['*.java']");
 
-/// Runs a campaign that must end with a finding. `rest` continues the table `[subject]`.
-fn find((file, subject): (&str, &str), grammar: &str, rest: &str) -> Sandbox {
-    let campaign = format!("[grammar]\nfiles = ['input.grammar']\n[subject]\n{subject}\n{rest}");
-    let sandbox = Sandbox::new(&[("input.grammar", grammar), ("campaign.toml", &campaign)]);
+/// A path with a space and an accent, at which launchers tend to stumble.
+const CAMPAIGN: &str = "mon café/campaign.toml";
+
+/// `rest` continues the table `[subject]`.
+fn campaign((file, subject): (&str, &str), grammar: &str, rest: &str) -> Sandbox {
+    let campaign = format!("[grammar]\nfiles = ['../input.grammar']\n[subject]\n{subject}\n{rest}");
+    let sandbox = Sandbox::new(&[("input.grammar", grammar), (CAMPAIGN, &campaign)]);
     let source = std::fs::read(repository("tests/cli/languages").join(file)).unwrap();
-    sandbox.write(file.split_once('/').unwrap().1, source);
-    sandbox.run(&["run", "campaign.toml", "--out", "run", "--jobs", "1"], 1);
+    sandbox.write(&CAMPAIGN.replace("campaign.toml", file.split_once('/').unwrap().1), source);
+    sandbox
+}
+
+/// Runs a campaign that must end with a finding.
+fn find(language: (&str, &str), grammar: &str, rest: &str) -> Sandbox {
+    let sandbox = campaign(language, grammar, rest);
+    sandbox.run(&["run", CAMPAIGN, "--out", "run", "--jobs", "1"], 1);
     sandbox
 }
 
@@ -91,4 +100,51 @@ fn node_charges_each_misbehaviour_to_its_input() {
 #[test]
 fn jvm_charges_each_misbehaviour_to_its_input() {
     check_misbehaviour(JVM);
+}
+
+#[test]
+fn all_three_adapters_pass_the_conformance_check() {
+    for language in [PYTHON, NODE, JVM] {
+        let grammar = r#"s ::= "equal " 0..99 | "prefix " [a-d]+ ;"#;
+        let ran = campaign(language, grammar, "timeout = '10s'").run(&["check", CAMPAIGN], 0);
+        assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+    }
+}
+
+/// The recorded result of each input under a shipped campaign's subject.
+fn shipped_results(name: &str, inputs: &[&str]) -> Vec<String> {
+    let literals: Vec<_> = inputs.iter().map(|input| format!("{input:?}")).collect();
+    let sandbox = Sandbox::new(&[("input.grammar", &format!("s ::= {} ;", literals.join(" | ")))]);
+    let campaign = repository(&format!("configs/{name}.toml"));
+    let files = format!("grammar.files=[{:?}]", sandbox.path("input.grammar"));
+    let mut arguments = vec!["run", campaign.to_str().unwrap(), "--out", "run", "--jobs", "1"];
+    for setting in [files.as_str(), "derivation.corpus=[]", "subject.timeout=20s"] {
+        arguments.extend(["--set", setting]);
+    }
+    sandbox.run(&arguments, 0);
+    let tests = sandbox.jsonl("run/suite.jsonl");
+    let result = |input: &&str| {
+        let test = tests
+            .iter()
+            .find(|test| sandbox.read(&format!("run/{}", test["file"].as_str().unwrap())) == *input);
+        test.unwrap_or_else(|| panic!("no test for {input}"))["oracle"].to_string()
+    };
+    inputs.iter().map(result).collect()
+}
+
+#[test]
+fn rhino_runs_scripts_without_java_and_ends_endless_ones() {
+    let results = shipped_results("rhino", &["print(6 * 7)", "java.io.File", "try { for (;;); } finally {}"]);
+    for (result, part) in results.iter().zip(["42", "is not defined", "instruction limit"]) {
+        assert_contains(result, part);
+    }
+}
+
+#[test]
+fn acorn_parses_each_input_as_old_and_as_new_javascript() {
+    let results = shipped_results("acorn", &["a => a", "var 1"]);
+    for (result, part) in results.iter().zip([r#""es5":"Unexpected token (1:3)""#, "Unexpected token (1:4)"])
+    {
+        assert_contains(result, part);
+    }
 }
