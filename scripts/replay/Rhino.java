@@ -8,6 +8,9 @@ import java.util.jar.JarFile;
 
 /** Runs a suite through Rhino's harness under JaCoCo. Arguments: Rhino's jar, then the tests. */
 final class Rhino {
+  /** Classes that no script reaches, and that need a screen, a library or a missing resource. */
+  private static final String UNLOADABLE = ".*/(tools/|xml\\w*/|SecureCaller).*";
+
   private Rhino() {}
 
   public static void main(String[] arguments) throws Exception {
@@ -15,7 +18,7 @@ final class Rhino {
     try (JarFile jar = new JarFile(new File(arguments[0]))) {
       for (JarEntry entry : Collections.list(jar.entries())) {
         String name = entry.getName();
-        if (name.endsWith(".class") && !name.matches(".*/(tools|xml\\w*)/.*")) {
+        if (name.endsWith(".class") && !name.matches(UNLOADABLE)) {
           Class.forName(name.replace(".class", "").replace('/', '.'));
         }
       }

@@ -134,8 +134,11 @@ fn shipped_results(name: &str, inputs: &[&str]) -> Vec<String> {
 
 #[test]
 fn rhino_runs_scripts_without_java_and_ends_endless_ones() {
-    let results = shipped_results("rhino", &["print(6 * 7)", "java.io.File", "try { for (;;); } finally {}"]);
-    for (result, part) in results.iter().zip(["42", "is not defined", "instruction limit"]) {
+    let results = shipped_results(
+        "rhino",
+        &["print(6 * 7)", "typeof java + typeof Packages", "try { for (;;); } finally {}"],
+    );
+    for (result, part) in results.iter().zip(["42", "undefinedundefined", "instruction limit"]) {
         assert_contains(result, part);
     }
 }
@@ -143,8 +146,7 @@ fn rhino_runs_scripts_without_java_and_ends_endless_ones() {
 #[test]
 fn acorn_parses_each_input_as_old_and_as_new_javascript() {
     let results = shipped_results("acorn", &["a => a", "var 1"]);
-    for (result, part) in results.iter().zip([r#""es5":"Unexpected token (1:3)""#, "Unexpected token (1:4)"])
-    {
+    for (result, part) in results.iter().zip([r#""es5":"Unexpected token (1:3)""#, "$rejected"]) {
         assert_contains(result, part);
     }
 }
