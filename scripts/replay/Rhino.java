@@ -31,7 +31,8 @@ final class Rhino {
       try {
         RhinoHarness.run(new String(input, StandardCharsets.UTF_8));
       } catch (org.mozilla.javascript.RhinoException rejection) {
-        // The test expects it.
+        // The adapter asks for the message too, which runs code of Rhino's.
+        rejection.getMessage();
       }
     }
   }
