@@ -2,6 +2,8 @@
 //!
 //! Crashes are told apart by class and place, and wrong results by the pattern of their reduced tree.
 
+use std::cmp::Reverse;
+
 use serde::{Deserialize, Serialize};
 
 use super::shrink::is_simpler;
@@ -9,11 +11,14 @@ use super::{Case, Failure, FailureKind, Finding, Runner};
 use crate::error::Result;
 use crate::stop::Stop;
 
-/// A subject with more wrong results than this of one symptom is not the program that the grammar describes.
+/// A subject with more wrong results than this is not the program that the grammar describes.
 const MAX_PATTERNS: usize = 50;
 const MAX_FAILURES: usize = 1000;
 /// How many more inputs may try to show that a flaky failure does repeat.
 const FLAKY_RETRIES: u64 = 8;
+
+/// Puts the failures on disk.
+type Save<'a> = &'a mut dyn FnMut(&Failures) -> Result<()>;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Failures {
@@ -41,9 +46,9 @@ impl Failures {
         mut new: Finding,
         runner: &mut Runner,
         stop: &Stop,
-        save: &mut dyn FnMut(&Self) -> Result<()>,
+        save: Save<'_>,
     ) -> Result<()> {
-        let Some(index) = self.findings.iter().position(|known| known.symptom == new.symptom) else {
+        let Some(index) = self.findings.iter().position(|known| known.symptom.is_like(&new.symptom)) else {
             if self.len() == MAX_FAILURES {
                 return Ok(());
             }
@@ -71,7 +76,7 @@ impl Failures {
         index: usize,
         runner: &mut Runner,
         stop: &Stop,
-        save: &mut dyn FnMut(&Self) -> Result<()>,
+        save: Save<'_>,
     ) -> Result<()> {
         if self.findings[index].symptom.is_slow() {
             return Ok(());
@@ -85,21 +90,20 @@ impl Failures {
         mut new: Finding,
         runner: &mut Runner,
         stop: &Stop,
-        save: &mut dyn FnMut(&Self) -> Result<()>,
+        save: Save<'_>,
     ) -> Result<()> {
-        let alike = self.findings.iter().enumerate().filter(|(_, known)| known.symptom == new.symptom);
+        let alike = self.findings.iter().enumerate().filter(|(_, known)| known.symptom.is_like(&new.symptom));
         let full = alike.clone().count() >= MAX_PATTERNS || self.len() == MAX_FAILURES;
         let unlikeness = |known: &Finding| {
-            (known.flaky, new.requirements.lacks(&known.requirements), usize::MAX - known.requirements.len())
+            let lacking = new.requirements.lacks(&known.requirements);
+            (known.flaky, lacking, known.symptom != new.symptom, Reverse(known.requirements.len()))
         };
-        let Some(((flaky, lacking, _), nearest)) =
-            alike.map(|(index, known)| (unlikeness(known), index)).min()
-        else {
+        let Some((unlike, nearest)) = alike.map(|(index, known)| (unlikeness(known), index)).min() else {
             return Ok(());
         };
         // An input that holds a known pattern may hide another fault, so a few of these are reduced all the same.
-        let searched = new.first_execution;
-        let allowance = if lacking == 0 && !flaky { 500 + searched / 20 } else { 5000 + searched };
+        let (searched, holds_pattern) = (new.first_execution, matches!(unlike, (false, 0, false, _)));
+        let allowance = if holds_pattern { 500 + searched / 20 } else { 5000 + searched / 4 };
         if full || self.spent >= allowance || stop.reached() {
             self.findings[nearest].count += 1;
             return Ok(());

@@ -30,7 +30,7 @@ pub(crate) struct Finding {
     pub(super) requirements: Requirements,
 }
 
-/// What reduction has to keep, so that it does not slip from one fault to another.
+/// How an input fails. Reduction keeps it alike, so that it does not slip from one fault to another.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Symptom {
     WrongValue,
@@ -65,6 +65,12 @@ impl Symptom {
             Self::Timeout => FailureKind::Timeout,
             Self::Memory => FailureKind::Memory,
         }
+    }
+
+    /// A wrong value inside can turn into a wrong rejection outside, as in `1 / (2 - 1 - 1)`, so reduction may
+    /// pass from one wrong result to another.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        self == other || self.kind() == FailureKind::WrongResult && other.kind() == FailureKind::WrongResult
     }
 
     pub(super) fn is_slow(&self) -> bool {
@@ -103,7 +109,8 @@ impl Finding {
             let Some(verdict) = runner.run_one(&case, stop)? else { return Ok(()) };
             tries += 1;
             slow_tries += usize::from(Symptom::of(&verdict).is_some_and(|symptom| symptom.is_slow()));
-            if self.is_repeated_by(&verdict) {
+            if let Some(symptom) = Symptom::of(&verdict).filter(|symptom| symptom.is_like(&self.symptom)) {
+                self.symptom = symptom;
                 shrinker.accept(case.clone());
                 self.requirements = Requirements::of(generator.grammar(), &case);
                 (self.case, self.oracle, self.outcome) = (case, verdict.oracle, verdict.execution.outcome);
@@ -114,7 +121,7 @@ impl Finding {
     }
 
     pub(super) fn is_repeated_by(&self, verdict: &Verdict) -> bool {
-        Symptom::of(verdict).as_ref() == Some(&self.symptom)
+        Symptom::of(verdict).is_some_and(|symptom| symptom.is_like(&self.symptom))
     }
 
     pub(super) fn pattern(&self) -> String {

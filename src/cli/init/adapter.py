@@ -27,7 +27,7 @@ def run(data: bytes) -> dict[str, object]:
             deepest = max(deepest, depth)
         elif equal(1, character, ord("]")):
             depth -= 1
-    near = [[goal, distance, len(data) > 1] for goal, distance in sorted(distances.items()) if goal not in covered]
+    near = [[goal, distances[goal], len(data) > 1] for goal in sorted(distances.keys() - covered)]
     return {"outcome": "returned", "value": deepest, "covered": sorted(covered), "near": near}
 
 
@@ -49,7 +49,8 @@ def main() -> None:
                 "branches": [{"function": 0, "label": label} for label in labels],
             }
         elif request["type"] == "run":
-            reply = run(request["input"].encode() if "input" in request else bytes.fromhex(request["input_hex"]))
+            text = request.get("input")
+            reply = run(bytes.fromhex(request["input_hex"]) if text is None else text.encode())
         else:
             continue
         print(json.dumps(reply), file=replies, flush=True)

@@ -7,8 +7,7 @@ def run(text: str) -> int:
     for character in text:
         if character == "[":
             depth += 1
-            if depth > deepest:
-                deepest = depth
+            deepest = max(deepest, depth)
         elif character == "]":
             if depth == 0:
                 raise ValueError("a bracket closes nothing")

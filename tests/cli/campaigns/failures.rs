@@ -36,6 +36,20 @@ fn right_grouping_is_reported_by_its_two_patterns_and_reproduces() {
 }
 
 #[test]
+fn a_wrong_value_that_shows_as_a_wrong_rejection_is_the_same_cause() {
+    let grammar = format!(r#"s ::= expr | "9 / (" expr ")" @@ (div 9 expr) ; {CALCULATOR}"#);
+    let divide = "right = run\nrun = lambda text: 9 // right(text[4:]) if '/' in text else right(text)";
+    let sandbox = project(&grammar, &format!("{}{divide}", right_grouping()));
+    // The divisor is -2, but 0 when grouped to the right.
+    sandbox.write("input.txt", "9 / (2 - 3 - 1)");
+    let rejects = "subject.rejects=['ZeroDivisionError']";
+    assert_eq!(
+        sandbox.run(&["reduce", "campaign.toml", "input.txt", "--set", rejects], 1).stdout,
+        "1 - 1 - 1"
+    );
+}
+
+#[test]
 fn a_frequent_fault_does_not_hide_another() {
     let harness = EVALUATOR
         .replace("value += term(tokens)", "value += term(tokens) + 1")
