@@ -188,7 +188,7 @@ impl Campaign<'_> {
         let (started, before) = (Instant::now(), self.runner.executions);
         let time = self.limits.closing_time(&self.ledger.spent());
         let Self { runner, ledger, search, .. } = self;
-        let settled = ledger.failures.settle(runner, &stop.within(time / 2))?;
+        let settled = ledger.failures.settle(runner, &stop.within(time / 3))?;
         let kept = search
             .archive()
             .tests()

@@ -11,7 +11,7 @@
  * @typedef {[goal: number, distance: number, input: number]} Miss
  * @typedef {{summary: Record<string, any>, seed: string, ending: ?string, tests: Test[], failures: Failure[],
  *   timeline: [seconds: number, executions: number, branches: number, fitness: number][],
- *   files: {name: string, text?: string, note?: string}[],
+ *   files: {name: string, text?: string, note?: string, lines?: string[]}[],
  *   functions: [name: string, file: number, line: number][],
  *   branches: [owner: number, line: number, label: number][], labels: string[], hits: number[],
  *   reached: number[], misses: Miss[], inputs: string[], alternatives: number, unused: Unused[]}} Data
@@ -126,8 +126,8 @@ function misses() {
     ? "Open branches whose condition ran, with the input that came nearest. They show what the grammar cannot say yet."
     : "No condition that ran has an open branch.";
   find("#misses").append(make("p.quiet", note), listing(
-    [["Where", 24], ["Wanted", 32], ["Distance", 10], ["Nearest input", 34]], data.misses,
-    ([goal, distance, input]) => [where(goal), make("code", describe(goal).label), amount(distance), make("pre", data.inputs[input])],
+    [["Where", 20], ["Condition, and the wanted branch", 40], ["Distance", 9], ["Nearest input", 31]], data.misses,
+    ([goal, distance, input]) => [where(goal), wanted(goal), amount(distance), make("pre", data.inputs[input])],
     ([goal]) => `${describe(goal).name} ${describe(goal).label} ${fileName(describe(goal).file)}`));
 }
 
@@ -195,9 +195,9 @@ function source() {
   /** @param {number} index @param {number} line @param {boolean} scroll */
   function open(index, line, scroll) {
     if (index !== file) {
-      const { name, text: whole, note } = data.files[index];
+      const { name, note } = data.files[index];
       const last = [...files[index].lines.keys()].reduce((a, b) => Math.max(a, b));
-      [file, choice.value, text] = [index, String(index), whole?.split("\n") ?? Array(Math.min(last, 1e6)).fill("")];
+      [file, choice.value, text] = [index, String(index), linesOf(index) ?? Array(Math.min(last, 1e6)).fill("")];
       path.textContent = note ? `${name} (${note})` : name;
       canvas.style.height = `${text.length * LINE_HEIGHT}px`;
     }
@@ -272,6 +272,18 @@ function describe(goal) {
   const branch = goal < data.functions.length ? null : data.branches[goal - data.functions.length];
   const [name, file, line] = data.functions[branch ? branch[0] : goal];
   return { name, file, line: branch ? branch[1] : line, label: branch ? data.labels[branch[2]] || "a branch" : `${name} is entered` };
+}
+
+/** A branch's label under its line of source. @param {number} goal */
+function wanted(goal) {
+  const { file, line, label } = describe(goal);
+  const code = linesOf(file)?.[line - 1]?.trim().slice(0, 160);
+  return code ? make("div", make("code", code), make("small", label)) : make("code", label);
+}
+
+/** @param {number} file */
+function linesOf(file) {
+  return (data.files[file].lines ??= data.files[file].text?.split("\n"));
 }
 
 /** A link to a goal's line. @param {number} goal */

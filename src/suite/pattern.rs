@@ -10,17 +10,13 @@ const MAX_SHOWN: usize = 200;
 
 /// The input with `N` for each number, as in `N - N - N`.
 pub(super) fn text(input: &[u8]) -> String {
+    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     let mut pattern = Vec::new();
-    let mut rest = input;
-    while let Some(&first) = rest.first() {
-        let word = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
-        let (piece, after) = rest.split_at(word.max(1));
-        pattern.extend_from_slice(if first.is_ascii_digit() && piece.iter().all(u8::is_ascii_digit) {
-            b"N"
-        } else {
-            piece
-        });
-        rest = after;
+    for word in input.chunk_by(|a, b| in_word(a) && in_word(b)) {
+        for piece in word.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+            let is_number = word[0].is_ascii_digit() && piece[0].is_ascii_digit();
+            pattern.extend_from_slice(if is_number { b"N" } else { piece });
+        }
     }
     crate::text::show(&pattern, MAX_SHOWN)
 }
@@ -88,6 +84,7 @@ mod tests {
     #[test]
     fn numbers_become_n_and_names_stay() {
         assert_eq!(text(b"12 - 0 - 345"), "N - N - N");
+        assert_eq!(text(b"1h30m"), "NhNm");
         assert_eq!(text(b"log10(v2, 7)\n"), "log10(v2, N)\\n");
     }
 

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Case;
 use crate::derive::Generator;
-use crate::grammar::{AltId, Leaf};
+use crate::grammar::{Alt, AltId, Leaf, Symbol};
 use crate::tree::{self, Node};
 
 /// How far below a node to look for a subtree that can take its place.
@@ -30,6 +30,9 @@ pub(super) struct Shrinker {
     scope: Scope,
     /// The node, or for bytes the size of the pieces, that `edits` belong to.
     at: usize,
+    /// A pass sweeps the tree once for each power of two, and visits the subtrees of that size. So the large gains
+    /// come first, and a limit cuts off only small ones.
+    magnitude: u32,
     /// The last is tried first. `None` until they are listed.
     edits: Option<Vec<Edit>>,
     improved: bool,
@@ -48,7 +51,15 @@ enum Edit {
 
 impl Shrinker {
     pub(super) fn new(case: Case, scope: Scope) -> Self {
-        Self { best: case, scope, at: 0, edits: None, improved: false, tried: FxHashSet::default() }
+        Self {
+            magnitude: magnitude(nodes(&case)),
+            best: case,
+            scope,
+            at: 0,
+            edits: None,
+            improved: false,
+            tried: FxHashSet::default(),
+        }
     }
 
     /// An input that is simpler than the best so far and was not proposed before.
@@ -58,9 +69,8 @@ impl Shrinker {
                 self.edits = self.list(generator);
             }
             let Some(edits) = &mut self.edits else {
-                if !std::mem::take(&mut self.improved) {
-                    return None;
-                }
+                let again = || std::mem::take(&mut self.improved).then(|| magnitude(nodes(&self.best)));
+                self.magnitude = self.magnitude.checked_sub(1).or_else(again)?;
                 self.at = 0;
                 continue;
             };
@@ -68,7 +78,7 @@ impl Shrinker {
                 (self.at, self.edits) = (self.at + 1, None);
                 continue;
             };
-            let case = self.apply(generator, edit).filter(|case| self.is_simpler(case));
+            let case = self.apply(generator, edit).filter(|case| is_simpler(case, &self.best));
             if let Some(case) = case.filter(|case| self.tried.insert(xxh3_64(&case.input))) {
                 return Some(case);
             }
@@ -84,12 +94,7 @@ impl Shrinker {
         (self.best, self.improved) = (case, true);
     }
 
-    fn is_simpler(&self, case: &Case) -> bool {
-        let smaller = case.tree.as_ref().is_none_or(|_| nodes(case) < nodes(&self.best));
-        (smaller || self.scope == Scope::Everything) && is_simpler(case, &self.best)
-    }
-
-    /// The edits at `self.at`; `None` at the end of a pass.
+    /// The edits at `self.at`; `None` at the end of a sweep.
     fn list(&self, generator: &Generator) -> Option<Vec<Edit>> {
         let Some(nodes) = &self.best.tree else {
             let length = self.best.input.len();
@@ -99,13 +104,17 @@ impl Shrinker {
         let node = nodes.get(self.at)?;
         let mut edits = Vec::new();
         match generator.grammar().leaf(node.alt) {
+            _ if magnitude(node.len as usize) != self.magnitude => {}
             Some(_) if self.scope == Scope::Structure => {}
             Some(leaf) => edits.extend(simpler_values(leaf, node.value).into_iter().map(Edit::Value)),
             None => {
                 edits.push(Edit::Smallest);
                 let most = if self.scope == Scope::Structure { 4 } else { 16 };
                 edits.extend(donors(generator, nodes, self.at, most).into_iter().map(Edit::Hoist));
-                edits.extend(switches(generator, nodes, self.at).take(most));
+                // One keyword or unit is as good as another, but `-` in place of `+` may be another fault.
+                let least = generator.min_size(generator.state_of(node)) == Some(node.len);
+                let peers = least && self.scope == Scope::Everything;
+                edits.extend(switches(generator, nodes, self.at, peers).into_iter().take(most));
             }
         }
         edits.reverse();
@@ -119,7 +128,9 @@ impl Shrinker {
             Edit::Cut(cut) => {
                 return Some(Case { input: [&input[..cut.start], &input[cut.end..]].concat(), tree: None });
             }
-            Edit::Smallest => generator.smallest(&nodes[at])?,
+            Edit::Smallest => generator.smallest(&nodes[at]).filter(|smallest| {
+                self.scope == Scope::Everything || smallest.len() < nodes[at].len as usize
+            })?,
             Edit::Hoist(donor) => tree::subtree(nodes, donor).to_vec(),
             Edit::Value(value) => vec![Node { value, ..nodes[at] }],
             Edit::Switch(alt, children) => {
@@ -129,8 +140,7 @@ impl Shrinker {
                 switched
             }
         };
-        let old = tree::subtree(nodes, at);
-        if replacement == old || self.scope == Scope::Structure && replacement.len() >= old.len() {
+        if replacement == tree::subtree(nodes, at) {
             return None;
         }
         let sentence = generator.finish(tree::replace(nodes, at, &replacement))?;
@@ -145,6 +155,10 @@ pub(super) fn is_simpler(case: &Case, other: &Case) -> bool {
         |&byte: &u8| (!byte.is_ascii_digit(), !byte.is_ascii_lowercase(), !byte.is_ascii_graphic(), byte);
     let spelling = || case.input.iter().map(rank).cmp(other.input.iter().map(rank));
     size(case).cmp(&size(other)).then_with(spelling).is_lt()
+}
+
+fn magnitude(size: usize) -> u32 {
+    size.max(1).ilog2()
 }
 
 fn nodes(case: &Case) -> usize {
@@ -169,30 +183,38 @@ fn donors(generator: &Generator, nodes: &[Node], at: usize, most: usize) -> Vec<
     donors
 }
 
-/// The rule's alternatives that need only some of the node's children, as `factor` does of `factor * factor`.
-fn switches<'a>(generator: &'a Generator, nodes: &'a [Node], at: usize) -> impl Iterator<Item = Edit> + 'a {
+/// Alternatives that need only some of the node's children or less text, as `factor` does of `factor * factor`.
+/// With `peers`, those of equal size too.
+fn switches(generator: &Generator, nodes: &[Node], at: usize, peers: bool) -> Vec<Edit> {
     let grammar = generator.grammar();
-    let children: Vec<usize> = tree::children(nodes, at).collect();
-    let untyped = move |alt: AltId| {
-        let alt = grammar.alt(alt);
-        alt.selector.is_empty() && alt.uses().all(|used| used.propagator.is_empty())
+    let untyped = |alt: &Alt| alt.selector.is_empty() && alt.uses().all(|used| used.propagator.is_empty());
+    let size = |alt: &Alt| {
+        let text =
+            alt.symbols.iter().map(|symbol| if let Symbol::Literal(text) = symbol { text.len() } else { 0 });
+        (alt.uses().count(), text.sum::<usize>())
     };
-    let alts = grammar.rule_of(nodes[at].alt).alts.clone();
-    let alts = alts
-        .filter(move |&alt| untyped(nodes[at].alt) && untyped(alt) && grammar.alt(alt).weight != Some(0.0));
-    alts.flat_map(move |alt| {
-        let wanted: Vec<_> = grammar.alt(alt).uses().map(|used| used.rule).collect();
+    let (old, children) = (grammar.alt(nodes[at].alt), tree::children(nodes, at).collect::<Vec<_>>());
+    let mut edits = Vec::new();
+    for id in grammar.rule(old.rule).alts.clone().filter(|&id| id != nodes[at].alt && untyped(old)) {
+        let alt = grammar.alt(id);
+        if !untyped(alt)
+            || alt.weight == Some(0.0)
+            || size(alt) > size(old)
+            || size(alt) == size(old) && !peers
+        {
+            continue;
+        }
         let pick = |skipped: usize| {
             let mut rest = children[skipped..].iter().copied();
             let fill =
-                wanted.iter().map(|&rule| rest.find(|&child| grammar.alt(nodes[child].alt).rule == rule));
+                alt.uses().map(|used| rest.find(|&child| grammar.alt(nodes[child].alt).rule == used.rule));
             fill.collect::<Option<Vec<usize>>>()
         };
-        let mut picks: Vec<_> =
-            (0..children.len()).filter(|_| wanted.len() < children.len()).filter_map(pick).collect();
+        let mut picks: Vec<_> = (0..=children.len()).filter_map(pick).collect();
         picks.dedup();
-        picks.into_iter().map(move |children| Edit::Switch(alt, children))
-    })
+        edits.extend(picks.into_iter().map(|children| Edit::Switch(id, children)));
+    }
+    edits
 }
 
 /// The simplest values first, then ever nearer to `value`, which finds a boundary by bisection.
