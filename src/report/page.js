@@ -31,7 +31,10 @@ document.addEventListener("DOMContentLoaded", () => {
   data = JSON.parse(String(find("#data").textContent));
   heading();
   figures();
-  find("#charts").append(chart("Branches covered", 2, "good"), chart("Fitness (lower is better)", 3, "accent"));
+  find("#charts").append(
+    chart("Branches covered", 2, "good"),
+    chart("Fitness (lower is better)", 3, "accent"),
+  );
   failures();
   misses();
   source();
@@ -43,8 +46,11 @@ function heading() {
   const { campaign, algorithm, strategy, seconds, suitesmith } = data.summary;
   document.title = `${campaign} · suitesmith`;
   find("h1").textContent = campaign;
-  const state = data.ending ? `Ended after ${duration(seconds)}: ${data.ending}.` : `At ${duration(seconds)}, not ended yet. Reload for newer figures.`;
-  find("#status").textContent = `${state} Search ${algorithm}, derivation ${strategy}, seed ${data.seed}, suitesmith ${suitesmith}.`;
+  const state = data.ending
+    ? `Ended after ${duration(seconds)}: ${data.ending}.`
+    : `At ${duration(seconds)}, not ended yet. Reload for newer figures.`;
+  find("#status").textContent =
+    `${state} Search ${algorithm}, derivation ${strategy}, seed ${data.seed}, suitesmith ${suitesmith}.`;
 }
 
 function figures() {
@@ -53,20 +59,42 @@ function figures() {
   const failing = data.failures.reduce((sum, failure) => sum + failure.count, 0);
   /** @type {(title: string, value: string, note: string, tone?: string, extra?: Child) => HTMLElement} */
   const figure = (title, value, note, tone = "", extra = null) =>
-    make("div.card.figure", make("h3", title), make(`strong.${tone}`, value), extra, make("span.quiet", note));
+    make(
+      "div.card.figure",
+      make("h3", title),
+      make(`strong.${tone}`, value),
+      extra,
+      make("span.quiet", note),
+    );
   const filled = make("div");
   filled.style.width = percent(it.branches_covered, it.branches_total);
   find("#figures").append(
-    figure("Branch coverage", percent(it.branches_covered, it.branches_total),
-      `${number(it.branches_covered)} of ${number(it.branches_total)} branches`, "", make("div.meter", filled)),
+    figure(
+      "Branch coverage",
+      percent(it.branches_covered, it.branches_total),
+      `${number(it.branches_covered)} of ${number(it.branches_total)} branches`,
+      "",
+      make("div.meter", filled),
+    ),
     figure("Functions entered", number(it.functions_covered), `of ${number(it.functions_total)}`),
-    figure("Tests", number(it.suite_size), data.ending
-      ? `${number(independent)} with an independent oracle, ${number(data.tests.length - independent)} recorded`
-      : "before minimising"),
-    figure("Failures", number(it.failures), it.failures ? `from ${counted(failing, "failing input")}` : "none found",
-      it.failures ? "bad" : "good"),
-    figure("Executions", number(it.executions),
-      `${number(Math.round(it.executions / Math.max(it.seconds, 0.001)))} a second, ${percent(it.outcomes.accepted, it.executions)} accepted`),
+    figure(
+      "Tests",
+      number(it.suite_size),
+      data.ending
+        ? `${number(independent)} with an independent oracle, ${number(data.tests.length - independent)} recorded`
+        : "before minimising",
+    ),
+    figure(
+      "Failures",
+      number(it.failures),
+      it.failures ? `from ${counted(failing, "failing input")}` : "none found",
+      it.failures ? "bad" : "good",
+    ),
+    figure(
+      "Executions",
+      number(it.executions),
+      `${number(Math.round(it.executions / Math.max(it.seconds, 0.001)))} a second, ${percent(it.outcomes.accepted, it.executions)} accepted`,
+    ),
   );
 }
 
@@ -76,30 +104,52 @@ function chart(title, column, tone) {
   const points = data.timeline;
   const end = points.reduce((most, point) => Math.max(most, point[0]), 0.001);
   const step = niceStep(points.reduce((most, point) => Math.max(most, point[column]), 4) / 4);
-  const ceiling = step * Math.ceil(points.reduce((most, point) => Math.max(most, point[column]), step) / step);
+  const ceiling =
+    step * Math.ceil(points.reduce((most, point) => Math.max(most, point[column]), step) / step);
   const x = (/** @type {number} */ seconds) => left + (seconds / end) * (right - left);
   const y = (/** @type {number} */ value) => bottom - (value / ceiling) * (bottom - top);
-  const svg = shape("svg", { viewBox: `0 0 ${width} ${height}`, class: tone, role: "img", "aria-label": `${title} over time` });
+  const svg = shape("svg", {
+    viewBox: `0 0 ${width} ${height}`,
+    class: tone,
+    role: "img",
+    "aria-label": `${title} over time`,
+  });
   for (let value = 0; value <= ceiling; value += step) {
-    svg.append(shape("line", { class: "grid", x1: left, x2: right, y1: y(value), y2: y(value) }),
-      shape("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, number(value)));
+    svg.append(
+      shape("line", { class: "grid", x1: left, x2: right, y1: y(value), y2: y(value) }),
+      shape("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, number(value)),
+    );
   }
   const unit = timeUnit(end)[0];
   const pace = niceStep(end / unit / 6) * unit;
   for (let tick = 0; tick * pace <= end; tick++) {
-    svg.append(shape("text", { x: x(tick * pace), y: bottom + 18, "text-anchor": "middle" }, duration(tick * pace, end)));
+    svg.append(
+      shape(
+        "text",
+        { x: x(tick * pace), y: bottom + 18, "text-anchor": "middle" },
+        duration(tick * pace, end),
+      ),
+    );
   }
   const readout = make("span.quiet.end");
   if (points.length) {
-    const curve = points.map((point, index) => (index ? `H${x(point[0])}V` : `M${x(point[0])},`) + y(point[column])).join("");
+    const curve = points
+      .map((point, index) => (index ? `H${x(point[0])}V` : `M${x(point[0])},`) + y(point[column]))
+      .join("");
     const dot = shape("circle", { r: 3.5 });
-    svg.append(shape("path", { class: "area", d: `${curve}V${bottom}H${x(points[0][0])}Z` }), shape("path", { class: "curve", d: curve }), dot);
+    svg.append(
+      shape("path", { class: "area", d: `${curve}V${bottom}H${x(points[0][0])}Z` }),
+      shape("path", { class: "curve", d: curve }),
+      dot,
+    );
     const mark = (/** @type {number} */ seconds) => {
       const point = points.filter((point) => point[0] <= seconds).pop() ?? points[0];
       dot.setAttribute("transform", `translate(${x(point[0])},${y(point[column])})`);
       readout.textContent = `${number(point[column])} after ${counted(point[1], "execution")}`;
     };
-    svg.addEventListener("pointermove", (event) => mark((((event.offsetX / svg.clientWidth) * width - left) / (right - left)) * end));
+    svg.addEventListener("pointermove", (event) =>
+      mark((((event.offsetX / svg.clientWidth) * width - left) / (right - left)) * end),
+    );
     svg.addEventListener("pointerleave", () => mark(end));
     mark(end);
   }
@@ -109,15 +159,33 @@ function chart(title, column, tone) {
 function failures() {
   /** @type {(title: string, text: string, role?: string) => HTMLElement} */
   const side = (title, text, role = "") => make(`div.${role}`, make("h3", title), make("pre", text));
-  const card = (/** @type {Failure} */ it) => make("div.card.failure",
-    make("div.row", make("span.tag.alarm", it.kind), make("code", it.pattern), it.flaky && make("span.tag", "flaky"),
-      !it.flaky && !it.reduced && make("span.tag", "not fully reduced"), it.outside && make("span.tag", "outside the grammar"),
-      make("span.quiet.end", counted(it.count, "failing input"))),
-    make("div.sides", side("Input", it.input),
-      side(it.oracle ? `Expected (${it.oracle.kind})` : "Expected", it.oracle?.expected ?? "any answer", "expected"),
-      side("Actual", it.actual, "actual")),
-    make("code.quiet", it.reproduce));
-  const note = data.failures.length ? "Each cause once, with its pattern and the simplest input that shows it." : "No input crashed, hung or gave a wrong result.";
+  const card = (/** @type {Failure} */ it) =>
+    make(
+      "div.card.failure",
+      make(
+        "div.row",
+        make("span.tag.alarm", it.kind),
+        make("code", it.pattern),
+        it.flaky && make("span.tag", "flaky"),
+        !it.flaky && !it.reduced && make("span.tag", "not fully reduced"),
+        it.outside && make("span.tag", "outside the grammar"),
+        make("span.quiet.end", counted(it.count, "failing input")),
+      ),
+      make(
+        "div.sides",
+        side("Input", it.input),
+        side(
+          it.oracle ? `Expected (${it.oracle.kind})` : "Expected",
+          it.oracle?.expected ?? "any answer",
+          "expected",
+        ),
+        side("Actual", it.actual, "actual"),
+      ),
+      make("code.quiet", it.reproduce),
+    );
+  const note = data.failures.length
+    ? "Each cause once, with its pattern and the simplest input that shows it."
+    : "No input crashed, hung or gave a wrong result.";
   find("#failures").append(make("p.quiet", note), ...data.failures.map(card));
 }
 
@@ -125,36 +193,87 @@ function misses() {
   const note = data.misses.length
     ? "Open branches whose condition ran, with the input that came nearest. They show what the grammar cannot say yet."
     : "No condition that ran has an open branch.";
-  find("#misses").append(make("p.quiet", note), listing(
-    [["Where", 20], ["Condition, and the wanted branch", 40], ["Distance", 9], ["Nearest input", 31]], data.misses,
-    ([goal, distance, input]) => [where(goal), wanted(goal), amount(distance), make("pre", data.inputs[input])],
-    ([goal]) => `${describe(goal).name} ${describe(goal).label} ${fileName(describe(goal).file)}`));
+  find("#misses").append(
+    make("p.quiet", note),
+    listing(
+      [
+        ["Where", 20],
+        ["Condition, and the wanted branch", 40],
+        ["Distance", 9],
+        ["Nearest input", 31],
+      ],
+      data.misses,
+      ([goal, distance, input]) => [
+        where(goal),
+        wanted(goal),
+        amount(distance),
+        make("pre", data.inputs[input]),
+      ],
+      ([goal]) => `${describe(goal).name} ${describe(goal).label} ${fileName(describe(goal).file)}`,
+    ),
+  );
 }
 
 function suite() {
   const note = data.ending
     ? "Denotational results come from the grammar and differential ones from the reference. Recorded ones are only today's behaviour."
     : "The suite is chosen and verified when the campaign ends.";
-  const covers = (/** @type {Test} */ test) => test.covers.slice(0, 2).map((place) => make("small", place.label ? `${place.function}: ${place.label}` : place.function));
-  find("#suite").append(make("p.quiet", note), listing(
-    [["Input", 34], ["Expected", 26], ["Oracle", 13], ["File, and what only it covers", 27]], data.tests,
-    (test) => [make("pre", test.input), make("pre", test.oracle.expected),
-      make("div", make(`span.tag.${test.oracle.kind}`, test.oracle.kind), test.outside && make("small", "outside the grammar")),
-      make("div", make("code", test.file), ...covers(test))],
-    (test) => `${test.input} ${test.oracle.expected} ${test.oracle.kind} ${test.file}`));
+  const covers = (/** @type {Test} */ test) =>
+    test.covers
+      .slice(0, 2)
+      .map((place) => make("small", place.label ? `${place.function}: ${place.label}` : place.function));
+  find("#suite").append(
+    make("p.quiet", note),
+    listing(
+      [
+        ["Input", 34],
+        ["Expected", 26],
+        ["Oracle", 13],
+        ["File, and what only it covers", 27],
+      ],
+      data.tests,
+      (test) => [
+        make("pre", test.input),
+        make("pre", test.oracle.expected),
+        make(
+          "div",
+          make(`span.tag.${test.oracle.kind}`, test.oracle.kind),
+          test.outside && make("small", "outside the grammar"),
+        ),
+        make("div", make("code", test.file), ...covers(test)),
+      ],
+      (test) => `${test.input} ${test.oracle.expected} ${test.oracle.kind} ${test.file}`,
+    ),
+  );
 }
 
 function grammar() {
   const used = data.alternatives - data.unused.length;
   find("#grammar").append(
-    make("p.quiet", `The inputs took ${number(used)} of the grammar's ${counted(data.alternatives, "alternative")}.`),
-    listing([["Rule", 22], ["Alternative", 54], ["Where", 24]], data.unused,
-      (it) => [make("code", it.rule), make("pre", it.text), `${it.file}:${it.line}`], (it) => `${it.rule} ${it.text}`));
+    make(
+      "p.quiet",
+      `The inputs took ${number(used)} of the grammar's ${counted(data.alternatives, "alternative")}.`,
+    ),
+    listing(
+      [
+        ["Rule", 22],
+        ["Alternative", 54],
+        ["Where", 24],
+      ],
+      data.unused,
+      (it) => [make("code", it.rule), make("pre", it.text), `${it.file}:${it.line}`],
+      (it) => `${it.rule} ${it.text}`,
+    ),
+  );
 }
 
 /** One file at a time, and of that only the lines in view. */
 function source() {
-  const files = data.files.map(() => ({ lines: /** @type {Map<number, number[]>} */ (new Map()), covered: 0, total: 0 }));
+  const files = data.files.map(() => ({
+    lines: /** @type {Map<number, number[]>} */ (new Map()),
+    covered: 0,
+    total: 0,
+  }));
   data.hits.forEach((hits, goal) => {
     const { file, line } = describe(goal);
     const { lines } = files[file];
@@ -165,31 +284,45 @@ function source() {
     }
   });
   const listed = files.map((_, index) => index).filter((index) => files[index].lines.size);
-  if (!listed.length) return find("#source").append(make("p.quiet", "The subject has no instrumented source."));
+  if (!listed.length)
+    return find("#source").append(make("p.quiet", "The subject has no instrumented source."));
   const choice = document.createElement("select");
   choice.ariaLabel = "Source file";
   for (const index of listed) {
     const { covered, total } = files[index];
-    choice.add(new Option(`${fileName(index)}: ${number(covered)} of ${number(total)} branches`, String(index)));
+    choice.add(
+      new Option(`${fileName(index)}: ${number(covered)} of ${number(total)} branches`, String(index)),
+    );
   }
-  const [next, path, canvas, detail] = [make("button", "Next open branch"), make("code.quiet.end"), make("div"), make("div")];
+  const [next, path, canvas, detail] = [
+    make("button", "Next open branch"),
+    make("code.quiet.end"),
+    make("div"),
+    make("div"),
+  ];
   const view = make("div.card.code", canvas);
   detail.id = "detail";
   let [file, chosen, text] = [-1, 0, /** @type {string[]} */ ([])];
 
   function draw() {
     const first = Math.max(0, Math.floor(view.scrollTop / LINE_HEIGHT) - 10);
-    canvas.replaceChildren(...text.slice(first, first + LINES_DRAWN).map((code, offset) => {
-      const line = first + offset + 1;
-      const goals = files[file].lines.get(line) ?? [];
-      const covered = goals.filter((goal) => data.hits[goal]).length;
-      const state = !goals.length ? "" : covered === goals.length ? "all" : covered ? "some" : "none";
-      const row = make(`div.line.${state}.${line === chosen ? "chosen" : ""}`, make("span", String(line)),
-        make("span", goals.length ? `${covered}/${goals.length}` : ""), make("span", code.slice(0, 1000)));
-      row.style.top = `${(line - 1) * LINE_HEIGHT}px`;
-      if (goals.length) row.addEventListener("click", () => open(file, line, false));
-      return row;
-    }));
+    canvas.replaceChildren(
+      ...text.slice(first, first + LINES_DRAWN).map((code, offset) => {
+        const line = first + offset + 1;
+        const goals = files[file].lines.get(line) ?? [];
+        const covered = goals.filter((goal) => data.hits[goal]).length;
+        const state = !goals.length ? "" : covered === goals.length ? "all" : covered ? "some" : "none";
+        const row = make(
+          `div.line.${state}.${line === chosen ? "chosen" : ""}`,
+          make("span", String(line)),
+          make("span", goals.length ? `${covered}/${goals.length}` : ""),
+          make("span", code.slice(0, 1000)),
+        );
+        row.style.top = `${(line - 1) * LINE_HEIGHT}px`;
+        if (goals.length) row.addEventListener("click", () => open(file, line, false));
+        return row;
+      }),
+    );
   }
 
   /** @param {number} index @param {number} line @param {boolean} scroll */
@@ -197,7 +330,11 @@ function source() {
     if (index !== file) {
       const { name, note } = data.files[index];
       const last = [...files[index].lines.keys()].reduce((a, b) => Math.max(a, b));
-      [file, choice.value, text] = [index, String(index), linesOf(index) ?? Array(Math.min(last, 1e6)).fill("")];
+      [file, choice.value, text] = [
+        index,
+        String(index),
+        linesOf(index) ?? Array(Math.min(last, 1e6)).fill(""),
+      ];
       path.textContent = note ? `${name} (${note})` : name;
       canvas.style.height = `${text.length * LINE_HEIGHT}px`;
     }
@@ -209,28 +346,55 @@ function source() {
 
   /** The first line after `line` with an open goal, going round. @param {number} index @param {number} line */
   function openLine(index, line) {
-    const lines = [...files[index].lines].filter(([, goals]) => goals.some((goal) => !data.hits[goal])).map(([at]) => at).sort((a, b) => a - b);
+    const lines = [...files[index].lines]
+      .filter(([, goals]) => goals.some((goal) => !data.hits[goal]))
+      .map(([at]) => at)
+      .sort((a, b) => a - b);
     return lines.find((at) => at > line) ?? lines[0] ?? 0;
   }
 
   view.addEventListener("scroll", draw);
-  choice.addEventListener("change", () => open(Number(choice.value), openLine(Number(choice.value), 0), true));
+  choice.addEventListener("change", () =>
+    open(Number(choice.value), openLine(Number(choice.value), 0), true),
+  );
   next.addEventListener("click", () => open(file, openLine(file, chosen), true));
   showGoal = (goal) => open(describe(goal).file, describe(goal).line, true);
-  find("#source").append(make("p.quiet", "Beside each line: how many of its branches and functions the suite covers. Click a line for them."),
-    make("div.row.tools", choice, next, path), view, detail);
+  find("#source").append(
+    make(
+      "p.quiet",
+      "Beside each line: how many of its branches and functions the suite covers. Click a line for them.",
+    ),
+    make("div.row.tools", choice, next, path),
+    view,
+    detail,
+  );
   const largest = listed.reduce((a, b) => (files[b].total > files[a].total ? b : a));
   open(largest, openLine(largest, 0), true);
 }
 
 /** @param {number[]} goals */
 function goalListing(goals) {
-  return listing([["On this line", 40], ["State", 26], ["Nearest input", 34]], goals, (goal) => {
-    const miss = data.misses.find(([missed]) => missed === goal);
-    const open = data.reached.includes(goal) ? "reached, but by no test that passes" : miss ? `open, at distance ${amount(miss[1])}` : "open, never reached";
-    const state = data.hits[goal] ? make("span.good", data.ending ? `covered by ${counted(data.hits[goal], "test")}` : "covered") : make("span.bad", open);
-    return [make("code", describe(goal).label), state, miss ? make("pre", data.inputs[miss[2]]) : ""];
-  }, (goal) => describe(goal).label);
+  return listing(
+    [
+      ["On this line", 40],
+      ["State", 26],
+      ["Nearest input", 34],
+    ],
+    goals,
+    (goal) => {
+      const miss = data.misses.find(([missed]) => missed === goal);
+      const open = data.reached.includes(goal)
+        ? "reached, but by no test that passes"
+        : miss
+          ? `open, at distance ${amount(miss[1])}`
+          : "open, never reached";
+      const state = data.hits[goal]
+        ? make("span.good", data.ending ? `covered by ${counted(data.hits[goal], "test")}` : "covered")
+        : make("span.bad", open);
+      return [make("code", describe(goal).label), state, miss ? make("pre", data.inputs[miss[2]]) : ""];
+    },
+    (goal) => describe(goal).label,
+  );
 }
 
 /**
@@ -246,7 +410,12 @@ function listing(columns, items, cells, words) {
     cell.style.width = `${width}%`;
     return cell;
   });
-  const [body, more, count, filter] = [make("tbody"), make("button", "Show more"), make("span.quiet"), document.createElement("input")];
+  const [body, more, count, filter] = [
+    make("tbody"),
+    make("button", "Show more"),
+    make("span.quiet"),
+    document.createElement("input"),
+  ];
   Object.assign(filter, { type: "search", placeholder: "Filter", ariaLabel: "Filter", className: "end" });
   let matching = items;
   const extend = (/** @type {number} */ rows) => {
@@ -263,15 +432,24 @@ function listing(columns, items, cells, words) {
   });
   extend(PAGE_ROWS);
   const long = items.length > PAGE_ROWS;
-  return make("div", long && make("div.row.tools", count, filter),
-    make("div.card.listing", make("table", make("thead", make("tr", ...titles)), body)), long && make("div.tools", more));
+  return make(
+    "div",
+    long && make("div.row.tools", count, filter),
+    make("div.card.listing", make("table", make("thead", make("tr", ...titles)), body)),
+    long && make("div.tools", more),
+  );
 }
 
 /** @param {number} goal */
 function describe(goal) {
   const branch = goal < data.functions.length ? null : data.branches[goal - data.functions.length];
   const [name, file, line] = data.functions[branch ? branch[0] : goal];
-  return { name, file, line: branch ? branch[1] : line, label: branch ? data.labels[branch[2]] || "a branch" : `${name} is entered` };
+  return {
+    name,
+    file,
+    line: branch ? branch[1] : line,
+    label: branch ? data.labels[branch[2]] || "a branch" : `${name} is entered`,
+  };
 }
 
 /** A branch's label under its line of source. @param {number} goal */
@@ -330,7 +508,15 @@ function niceStep(least) {
 
 /** @param {number} seconds @returns {[number, string]} */
 function timeUnit(seconds) {
-  return seconds >= 259200 ? [86400, "d"] : seconds >= 10800 ? [3600, "h"] : seconds >= 180 ? [60, "min"] : seconds >= 1 ? [1, "s"] : [0.001, "ms"];
+  return seconds >= 259200
+    ? [86400, "d"]
+    : seconds >= 10800
+      ? [3600, "h"]
+      : seconds >= 180
+        ? [60, "min"]
+        : seconds >= 1
+          ? [1, "s"]
+          : [0.001, "ms"];
 }
 
 /** @param {number} seconds @param {number} scale The time that chooses the unit. */
