@@ -110,7 +110,8 @@ static void limit_memory(size_t memory) {
 void suitesmith_answer(enum outcome outcome, struct bytes first, struct bytes second) {
   static char *room;
   if (!serving) {
-    printf("%.*s %.*s\n", (int)first.size, (const char *)first.data, (int)second.size, (const char *)second.data);
+    printf("%.*s %.*s\n", (int)first.size, (const char *)first.data, (int)second.size,
+           (const char *)second.data);
     return;
   }
   /* A byte too many is enough for the engine to see that a result is over the limit. */
@@ -130,6 +131,7 @@ void suitesmith_answer(enum outcome outcome, struct bytes first, struct bytes se
 
 /* The harness gets a copy of exactly the input's size, so that a sanitizer sees a read past its end. */
 static int call_harness(struct bytes input) {
+  /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): on Linux, a size of 0 gives a pointer too. */
   uint8_t *copy = malloc(input.size);
   if (!copy) {
     errno = ENOMEM;

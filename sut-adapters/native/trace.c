@@ -11,7 +11,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A guard holds a mask for `pending` in its low byte, and above that its goal plus one while that is measured. */
+/* A guard holds a mask for `pending` in its low byte, and above that its goal plus one while that is
+ * measured. */
 enum { GOAL_SHIFT = 8 };
 
 /* What has been compared since the last branch. An integer's bit is its width in bytes. */
@@ -118,7 +119,8 @@ static __attribute__((noinline)) void take(uint32_t goal, uint32_t kind) {
   } else {
     gap = integer_gap(pending.left, pending.right, kind);
   }
-  /* The operator is unknown. Equal operands are one step from the other outcome, so nearer than unequal ones. */
+  /* The operator is unknown. Equal operands are one step from the other outcome, so nearer than unequal ones.
+   */
   if (gap == 0) {
     gap = 0.5;
   }
@@ -227,7 +229,8 @@ void __sanitizer_cov_trace_pc_indir(void) {}
 
 enum string_form { SIZED, TERMINATED, CASELESS };
 
-static int compared_strings(int order, const void *left, const void *right, size_t limit, enum string_form form) {
+static int compared_strings(int order, const void *left, const void *right, size_t limit,
+                            enum string_form form) {
   const void *sides[] = {left, right};
   limit = limit < STRING_KEPT ? limit : STRING_KEPT;
   for (int side = 0; side < 2; side++) {
@@ -336,7 +339,8 @@ static void put_operand(const struct comparison *comparison, int side) {
     bytes.size = snprintf(text, sizeof text, "%.17g", real(number));
   } else {
     /* Bytes and shorts are mostly unsigned, and wider integers mostly signed. */
-    bytes.size = snprintf(text, sizeof text, "%" PRId64, comparison->kind == 4 ? (int32_t)number : (int64_t)number);
+    bytes.size =
+        snprintf(text, sizeof text, "%" PRId64, comparison->kind == 4 ? (int32_t)number : (int64_t)number);
   }
   ss_put_bytes(bytes);
 }

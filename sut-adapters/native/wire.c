@@ -110,7 +110,8 @@ void ss_put_reply(const struct result *result, bool exiting) {
 }
 
 void *ss_allocate(size_t size) {
-  void *memory = mmap(NULL, size + 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  void *memory =
+      mmap(NULL, size + 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (memory == MAP_FAILED) {
     ss_fail("out of memory");
   }

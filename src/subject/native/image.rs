@@ -85,6 +85,15 @@ impl<'a> Image<'a> {
         &rest[..rest.len().min(range.end.saturating_sub(range.start) as usize)]
     }
 
+    /// Where in the file `address` is.
+    pub(super) fn offset(&self, address: u64) -> Option<usize> {
+        self.file.segments().find_map(|segment| {
+            let (start, size) = segment.file_range();
+            let inside = address.checked_sub(segment.address()).filter(|&inside| inside < size)?;
+            Some((start + inside) as usize)
+        })
+    }
+
     /// Whether `address` holds the program's own initialised data.
     pub(super) fn is_data(&self, address: u64) -> bool {
         self.locate(address).is_some_and(|(section, _)| section.is_data)

@@ -19,6 +19,16 @@ pub(super) fn calls(image: &Image<'_>, range: Range<u64>) -> impl Iterator<Item 
         .map(|(bytes, at)| (at, relative(at, bytes)))
 }
 
+/// An instruction that does nothing, as long as a call.
+pub(super) const NO_CALL: [u8; 5] = [0x0F, 0x1F, 0x44, 0x00, 0x00];
+
+/// Where `range` first goes to `callee`, unless that is a tail call.
+pub(super) fn first_call(image: &Image<'_>, range: Range<u64>, callee: u64) -> Option<u64> {
+    let mut code = code(image, range.clone()).windows(5).zip(range);
+    let (bytes, at) = code.find(|&(bytes, at)| bytes[0] & 0xFE == 0xE8 && relative(at, bytes) == callee)?;
+    (bytes[0] == 0xE8).then_some(at)
+}
+
 /// Each address that `range` loads with `lea`.
 pub(super) fn references(image: &Image<'_>, range: Range<u64>) -> impl Iterator<Item = u64> {
     let is_lea = |bytes: &[u8]| bytes[0] & 0xFB == 0x48 && bytes[1] == 0x8D && bytes[2] & 0xC7 == 0x05;

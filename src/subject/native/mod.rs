@@ -10,7 +10,7 @@ mod table;
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::json;
@@ -21,7 +21,7 @@ use crate::error::{Error, Result};
 use crate::stop::Stop;
 
 /// Raise it with any change to what the analysis writes, so that cached tables are made again.
-const ANALYSIS_VERSION: &str = "1";
+const ANALYSIS_VERSION: &str = "2";
 
 const RUNTIME: [(&str, &str); 6] = [
     ("runtime.h", include_str!("../../../sut-adapters/native/runtime.h")),
@@ -83,18 +83,18 @@ pub(super) fn launch(
     let choices = format!("{ANALYSIS_VERSION} {:?} {:?}", scope.root, config.instrument);
     let key = cache::key([&bytes, choices.as_bytes(), env!("CARGO_PKG_VERSION").as_bytes()]);
     let folder = cache::entry("subject", &key, stop, |folder| {
-        let (ready, table) = analyse(&bytes, scope).map_err(|cause| {
+        let files = analyse(&bytes, scope).map_err(|cause| {
             Error::environment(format!("{} cannot serve as a subject: {cause}", binary.display())).help(
                 "compile it with $SUITESMITH_CFLAGS, link it with $SUITESMITH_LDFLAGS, and do not strip it",
             )
         })?;
-        cache::write(&folder.join("ready.json"), ready)?;
-        cache::write(&folder.join("table"), table)?;
-        // Copied by another process: a file that any of our threads held open across a spawn could not be run.
-        let help = "check that the cache has room";
-        tool::run(Command::new("cp").arg(binary).arg(folder.join("subject")), help, help, stop).map(drop)
+        files.iter().try_for_each(|(name, content)| cache::write(&folder.join(name), content))?;
+        // A file could not be run if we had held it open while any of our threads spawned, so a tool copies it.
+        let mut copy = Command::new("sh");
+        copy.args(["-c", "cp patched subject && chmod +x subject && rm patched"]).current_dir(folder);
+        tool::run(&mut copy, "install a shell", "check that the cache has room", stop).map(drop)
     })?;
-    let program: PathBuf = folder.join("subject");
+    let program = folder.join("subject");
     tracing::debug!("`{} FILE` runs one input by hand", program.display());
     let env: [(&str, OsString); 5] = [
         ("TABLE", folder.join("table").into()),
@@ -111,8 +111,8 @@ pub(super) fn launch(
     })
 }
 
-/// The adapter's handshake, and the runtime's table.
-fn analyse(bytes: &[u8], scope: &Scope<'_>) -> std::result::Result<(String, Vec<u8>), String> {
+/// The adapter's handshake, the runtime's table, and the program.
+fn analyse(bytes: &[u8], scope: &Scope<'_>) -> std::result::Result<[(&'static str, Vec<u8>); 3], String> {
     let image = image::Image::read(bytes)?;
     let flow = flow::Flow::read(&image)?;
     let lines = lines::Lines::read(&image, scope)?;
@@ -120,5 +120,27 @@ fn analyse(bytes: &[u8], scope: &Scope<'_>) -> std::result::Result<(String, Vec<
     program.constants = constants::find(&image, &flow, &lines, scope.terminated_strings);
     let mut ready = json!(program);
     (ready["type"], ready["protocol"], ready["form"]) = ("ready".into(), 1.into(), "binary".into());
-    Ok((format!("{ready}\n"), table.to_bytes(image.base)))
+    let patched = without_idle_guards(bytes, &image, &flow, &table);
+    Ok([
+        ("ready.json", format!("{ready}\n").into()),
+        ("table", table.to_bytes(image.base)),
+        ("patched", patched),
+    ])
+}
+
+/// Most blocks stand for no goal, and are instrumented only so that the tables list them. Their calls go.
+fn without_idle_guards(
+    bytes: &[u8],
+    image: &image::Image<'_>,
+    flow: &flow::Flow,
+    table: &table::Table,
+) -> Vec<u8> {
+    let callback = image.address_of("__sanitizer_cov_trace_pc_guard");
+    let idle = flow.blocks.iter().zip(&table.guards).filter(|(_, guard)| **guard == table::Guard::Passes);
+    let calls = idle.filter_map(|(block, _)| machine::first_call(image, block.code.clone(), callback?));
+    let mut patched = bytes.to_vec();
+    for offset in calls.filter_map(|call| image.offset(call)) {
+        patched[offset..][..machine::NO_CALL.len()].copy_from_slice(&machine::NO_CALL);
+    }
+    patched
 }

@@ -90,6 +90,21 @@ fn an_own_build_gets_the_flags_and_the_runtime() {
 }
 
 #[test]
+fn a_function_that_never_returns_is_a_goal() {
+    let source = "#include <setjmp.h>
+        static jmp_buf back;
+        static void fail(void) { longjmp(back, 1); }
+        int LLVMFuzzerTestOneInput(const char *data, size_t size) { if (!setjmp(back)) fail(); return 0; }";
+    let project = Project::new(
+        "adapter = 'c'\nsources = ['h.c']\nflags = ['-include', 'stddef.h']",
+        &[("h.c", source)],
+    );
+    let mut subject = project.start(1);
+    assert_eq!(subject.program().functions[1].name, "fail");
+    assert_eq!(run(&mut *subject, &["a"])[0].covered, [0, 1, 2, 3]);
+}
+
+#[test]
 fn a_changed_header_is_compiled_again() {
     let project = conditions("sources = ['h.c']");
     assert_outcomes(&mut *project.start(1), &[("7", "text 0")]);

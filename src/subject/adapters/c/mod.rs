@@ -2,6 +2,7 @@
 
 mod clang;
 mod compile;
+mod ir;
 
 use std::ffi::OsString;
 use std::path::Path;
