@@ -17,5 +17,5 @@ def run(script: str) -> object:
     names: dict[str, object] = {}
     # The oracle makes the script's own comparison again, and reports both prices.
     with contextlib.suppress(AssertionError):
-        exec(script, names)
+        exec(script, names)  # noqa: S102 - the input is a script
     return names["price"]

@@ -151,10 +151,17 @@ pub(super) fn plain(value: &Value) -> Vec<u8> {
         Value::Time(time) => time.to_string(),
         Value::DateTime(moment, None) => moment.to_string(),
         Value::DateTime(moment, Some(offset)) => Pieces::from(*moment).with_offset(*offset).to_string(),
-        Value::Duration(duration) => duration.to_string(),
+        Value::Duration(duration) => in_seconds(*duration),
         _ => value.to_string(),
     }
     .into_bytes()
+}
+
+/// As the adapters spell it, since exported tests compare the text.
+fn in_seconds(duration: jiff::SignedDuration) -> String {
+    let (sign, length) = (if duration.is_negative() { "-" } else { "" }, duration.unsigned_abs());
+    let seconds = format!("{}.{:09}", length.as_secs(), length.subsec_nanos());
+    format!("{sign}PT{}S", seconds.trim_end_matches('0').trim_end_matches('.'))
 }
 
 impl fmt::Display for Value {
