@@ -7,7 +7,7 @@
 
 #include "sqlite3.h"
 
-enum { STEPS_PER_CHECK = 1000, MOST_CHECKS = 50, MOST_ROWS = 50, LONGEST_VALUE = 100000, LONGEST_SHOWN = 100 };
+enum { STEPS_PER_CHECK = 1000, MOST_CHECKS = 20, MOST_ROWS = 50, LONGEST_VALUE = 10000, LONGEST_SHOWN = 100 };
 
 static int fixed_time(sqlite3_vfs *vfs, sqlite3_int64 *julian_milliseconds) {
   (void)vfs;

@@ -49,7 +49,13 @@ fn check_language(subject: &str) {
         // The subject computes the word, so it is not among its constants.
         (r#"s ::= "word " [a-zA-Z]+ ;"#, "word xylophonic"),
     ] {
-        configure(&sandbox, subject, grammar, "[budget]\nexecutions = 20000\nfailures = 1");
+        // An input outside the grammar could hit one of the other faults first.
+        configure(
+            &sandbox,
+            subject,
+            grammar,
+            "[search]\noutside = 0.0\n[budget]\nexecutions = 20000\nfailures = 1",
+        );
         assert_eq!(failures(&sandbox), BTreeMap::from([(only.into(), "crash".into())]));
     }
 
