@@ -67,6 +67,16 @@ impl Expected {
         }
     }
 
+    /// What a subject prints that holds to this, at its plainest. `None` where nothing in particular is expected.
+    pub(crate) fn plain(&self) -> Option<Vec<u8>> {
+        match self {
+            Self::Value(value) => Some(json::plain(value)),
+            Self::Text(text) => Some(text.clone()),
+            Self::Verbatim(json) => Some(json.clone().into_bytes()),
+            Self::Accepted | Self::Rejected => None,
+        }
+    }
+
     /// One line of JSON.
     pub(crate) fn to_json(&self) -> String {
         match self {

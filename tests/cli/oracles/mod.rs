@@ -1,6 +1,7 @@
-//! Semantics as users meet them: domain scripts, the shipped grammars and the two studies.
+//! Semantics as users meet them: domain scripts, the shipped grammars, the two studies and exported suites.
 
 mod domains;
+mod exports;
 mod shipped;
 mod studies;
 

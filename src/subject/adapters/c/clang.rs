@@ -59,7 +59,7 @@ pub(super) fn instrumentation() -> Vec<String> {
 }
 
 /// The user's flags, without libFuzzer, whose place the runtime takes.
-pub(super) fn flags(given: &[String]) -> Vec<String> {
+pub(crate) fn flags(given: &[String]) -> Vec<String> {
     let without_fuzzer = |flag: &String| {
         let Some(list) = flag.strip_prefix("-fsanitize=") else { return Some(flag.clone()) };
         let others: Vec<_> = list.split(',').filter(|name| !name.starts_with("fuzzer")).collect();

@@ -70,7 +70,7 @@ pub(super) fn object(setting: Setting<'_>, clang: &Clang, source: &Path) -> Resu
     Ok(object)
 }
 
-pub(super) fn is_cxx(source: &Path) -> bool {
+pub(crate) fn is_cxx(source: &Path) -> bool {
     source
         .extension()
         .is_some_and(|extension| ["cc", "cpp", "cxx", "c++", "C"].iter().any(|known| extension == *known))

@@ -19,7 +19,7 @@ macro_rules! embed {
 pub(super) use embed;
 
 /// The paths that the campaign's `key` matches, in a fixed order. Each pattern must match something.
-pub(super) fn expand(key: &str, patterns: &[String], directory: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn expand(key: &str, patterns: &[String], directory: &Path) -> Result<Vec<PathBuf>> {
     let root = PathBuf::from(glob::Pattern::escape(&directory.to_string_lossy()));
     let mut paths = Vec::new();
     for pattern in patterns {

@@ -1,0 +1,88 @@
+//! pytest, for a Python function or any command.
+
+use super::case::Case;
+use super::literal::{each, python};
+use super::{Plan, Project};
+use crate::subject::Adapter;
+
+const SUPPORT: &str = include_str!("support/suitesmith_support.py");
+const VALUES: &str = include_str!("../../sut-adapters/python/suitesmith_adapter/values.py");
+
+/// Python's own parser refuses literals that are much deeper, or integers that are much longer.
+const MAX_BRACKETS: usize = 100;
+const MAX_LENGTH: usize = 4000;
+
+pub(super) fn project(plan: &Plan<'_>) -> Project {
+    let (tests, failures) = (format!("test_{}.py", plan.name), format!("known_failures_{}.py", plan.name));
+    Project {
+        files: vec![
+            (tests, module(plan, &plan.tests)),
+            ("suitesmith_support.py".into(), SUPPORT.into()),
+            ("suitesmith_values.py".into(), VALUES.into()),
+        ],
+        run_tests: "pytest".into(),
+        run_failures: format!("pytest {failures}"),
+        known_failures: (failures, module(plan, &plan.failures)),
+    }
+}
+
+fn module(plan: &Plan<'_>, cases: &[Case]) -> String {
+    let subject = plan.subject;
+    let text = |text: &str| python(text.as_bytes());
+    let (class, mut settings) = match subject.adapter {
+        Adapter::Exec => (
+            "Command",
+            vec![
+                format!("command=[{}]", each(&subject.command, python)),
+                format!("timeout={}", plan.patience()),
+            ],
+        ),
+        _ => (
+            "Function",
+            vec![format!("entry={}", text(plan.entry())), format!("path=[{}]", each(&subject.path, python))],
+        ),
+    };
+    let env: Vec<String> =
+        subject.env.iter().map(|(name, value)| format!("{}: {}", text(name), text(value))).collect();
+    settings.extend([
+        format!("root=Path(__file__).resolve().parent / {}", text(&plan.root())),
+        format!("rejections=[{}]", each(&subject.rejects, python)),
+        format!("env={{{}}}", env.join(", ")),
+        format!("tolerance={}", plan.tolerance.map_or("None".into(), |tolerance| format!("{tolerance:?}"))),
+    ]);
+    let mut module = format!(
+        "from pathlib import Path\n\nimport suitesmith_support as support\n\nsubject = support.{class}(\n    {},\n)\n",
+        settings.join(",\n    ")
+    );
+    for case in cases {
+        let call = match case.assertion() {
+            ("returns", Some(json)) => format!("returns({}, {})", python(&case.input), value(&json)),
+            _ => case.call(python),
+        };
+        module.push_str(&format!(
+            "\n\ndef test_{}() -> None:\n    {}\n    subject.{call}\n",
+            case.name,
+            text(&case.description)
+        ));
+    }
+    module
+}
+
+/// Our JSON is Python but for three words.
+fn value(json: &[u8]) -> String {
+    if json.len() > MAX_LENGTH || json.iter().filter(|byte| b"[{".contains(byte)).count() > MAX_BRACKETS {
+        return format!("support.loads({})", python(json));
+    }
+    let json = String::from_utf8_lossy(json);
+    let (mut rest, mut literal, mut in_string) = (&json[..], String::new(), false);
+    while let Some(first) = rest.chars().next() {
+        let words = [("null", "None"), ("true", "True"), ("false", "False"), (",", ", "), (":", ": ")];
+        let word = words.into_iter().find(|(word, _)| !in_string && rest.starts_with(word));
+        let same = &rest[..if first == '\\' { 2 } else { first.len_utf8() }];
+        let (read, written) = word.unwrap_or((same, same));
+        in_string ^= first == '"';
+        literal.push_str(written);
+        rest = &rest[read.len()..];
+    }
+    literal
+}
