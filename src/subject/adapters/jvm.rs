@@ -38,7 +38,10 @@ const FLAGS: &[&str] = &[
     "-ea",
     // Jobs run side by side, and a heap that starts small grows only as far as the subject needs.
     "-XX:+UseSerialGC",
-    "-Xms16m",
+    "-Xms48m",
+    // A fixed nursery does not swell for good after one hungry input.
+    "-Xmn24m",
+    "-XX:-ShrinkHeapInSteps",
     "-XX:-UsePerfData",
     // The optimising compiler would cost more than it saves, again after each restart.
     "-XX:TieredStopAtLevel=1",

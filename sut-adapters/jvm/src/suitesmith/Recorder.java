@@ -58,7 +58,11 @@ final class Recorder {
       }
     }
     for (int at = 0; at < missedCount; at++) {
-      misses[missed[at]] = 0;
+      int goal = missed[at];
+      misses[goal] = 0;
+      // They may be huge, and the goal may never be missed again.
+      operands[2 * goal] = null;
+      operands[2 * goal + 1] = null;
     }
     coveredCount = 0;
     missedCount = 0;
@@ -118,7 +122,6 @@ final class Recorder {
     if (misses[goal]++ == 0 && missedCount < missed.length) {
       missed[missedCount++] = goal;
       nearest[goal] = Distance.UNKNOWN;
-      operands[2 * goal] = null;
     }
   }
 
