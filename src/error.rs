@@ -62,8 +62,18 @@ pub(crate) fn nearest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>)
     let wrong = wrong.to_lowercase();
     known
         .into_iter()
-        .map(|name| (strsim::jaro_winkler(&wrong, &name.to_lowercase()), name))
+        .map(|name| (likeness(&wrong, &name.to_lowercase()), name))
         .filter(|(likeness, _)| *likeness > 0.7)
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, name)| name)
+}
+
+/// Jaro's measure alone misses one slip in a name of two or three letters.
+fn likeness(a: &str, b: &str) -> f64 {
+    const LONGEST: usize = 200;
+    if a.len().max(b.len()) > LONGEST {
+        return 0.0;
+    }
+    let one_slip = b.len() > 1 && strsim::osa_distance(a, b) == 1;
+    strsim::jaro_winkler(a, b).max(if one_slip { 0.8 } else { 0.0 })
 }

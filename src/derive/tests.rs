@@ -83,7 +83,7 @@ pub(crate) fn assert_scoped(text: &[u8]) {
 #[test]
 fn the_size_limit_bounds_width_and_depth_under_every_strategy() {
     for strategy in STRATEGIES {
-        let generator = generator("e ::= e e e @20 | '1' ;", strategy, 100);
+        let generator = generator("e ::= e e e @20 | 1..9 ;", strategy, 100);
         let sentences: Vec<_> = Sentences::new(&generator, 1).take(200).collect();
         sentences.iter().for_each(|sentence| assert_valid(&generator, &sentence.tree));
         assert!(sentences.len() == 200 && sentences.iter().any(|sentence| sentence.tree.len() > 50));

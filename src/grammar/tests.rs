@@ -63,7 +63,7 @@ fn keywords_can_name_rules() {
 
 const EVERY_FORM: &str = r#"type data = int, int[] ; type loop = in ; names int = "n" ; declare int = "let @id;" ;
     define twice = (fn (x) (add x x)) ; start s ;
-    s ::= <$t = int[]; (in)> e<basetype($t)##N; loop = *>+ @2 @@ $[1]: (f #1 e#1 "a" -1.5) | @scope(@let e?) $[1] ;
+    s ::= <$t = int[]; (in)> e+<basetype($t)##N; loop = *> @2 @@ $[1]: (f #1 e#1 "a" -1.5) | @scope(@let e?) $[1] ;
     e ::= 00..59 | -1.5..2.5 | {"a", 'b'} | [^\p{Lu}a-z]{2,3} | b"\xff" b[\x00-\x7f] . | @new @pool EOF | ;
     e#2 ::= <int> ... @0.5 ; e |= T ; token T ::= F*? "\u{1F600}" ; fragment F ::= "f" ; skip W ::= " " ;"#;
 
