@@ -23,7 +23,7 @@ use std::sync::Arc;
 use adapters::Setting;
 use config::Prepare;
 pub(crate) use adapters::{expand, is_cxx, without_fuzzer_flags};
-pub(crate) use config::{Adapter, Config, KeyError};
+pub(crate) use config::{Adapter, Config};
 pub(crate) use conformance::conformance;
 use exec::Exec;
 use pool::Pool;

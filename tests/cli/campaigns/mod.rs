@@ -9,11 +9,13 @@ mod report;
 mod resume;
 mod settings;
 mod suites;
+mod tutorial;
 
 use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
-use crate::support::{Ran, Sandbox};
+use crate::support::{Ran, Sandbox, finish};
 
 const CALCULATOR: &str = r#"
 expr   ::= term | expr " + " term @@ (add expr term) | expr " - " term @@ (sub expr term) ;
@@ -84,6 +86,18 @@ fn arguments<'a>(out: &'a str, more: &[&'a str]) -> Vec<&'a str> {
 #[track_caller]
 fn run(sandbox: &Sandbox, out: &str, more: &[&str], status: i32) -> Ran {
     sandbox.run(&arguments(out, more), status)
+}
+
+/// Runs a command as a user would type it, and checks its exit status.
+#[track_caller]
+fn shell(sandbox: &Sandbox, line: &str, status: i32) -> Ran {
+    let folder = Path::new(env!("CARGO_BIN_EXE_suitesmith")).parent().unwrap();
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("PATH=$0:$PATH; {line}")]).arg(folder).current_dir(sandbox.path(""));
+    let ran =
+        finish(shell.envs(sandbox.command(&[]).get_envs().filter_map(|(name, value)| Some((name, value?)))));
+    assert_eq!(ran.status, status, "{line}\n{}\n{}", ran.stdout, ran.stderr);
+    ran
 }
 
 /// The inputs that `suite` or `failures` lists.

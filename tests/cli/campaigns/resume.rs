@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::{
     CALCULATOR, EVALUATOR, NOTE_PID, NUMBER, arguments, assert_no_process_left, inputs, project,
-    right_grouping, run, wait_until,
+    right_grouping, run, shell, wait_until,
 };
 use crate::support::{Sandbox, assert_contains, finish, repository};
 
@@ -118,12 +118,8 @@ fn a_changed_campaign_is_refused_and_the_offered_command_goes_on_from_its_suite(
     assert_contains(&ran.stderr, "the grammar has changed");
 
     let size = sandbox.jsonl("out/suite.jsonl").len();
-    let offered = ran.stderr.lines().last().unwrap().replacen("suitesmith", "\"$0\"", 1);
-    let command = format!("{offered} --out new --set budget.executions={size}");
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &command, env!("CARGO_BIN_EXE_suitesmith")]).current_dir(sandbox.path(""));
-    shell.envs(sandbox.command(&[]).get_envs().filter_map(|(name, value)| Some((name, value?))));
-    assert_eq!(finish(&mut shell).status, 0);
+    let offered = ran.stderr.lines().last().unwrap();
+    shell(&sandbox, &format!("{offered} --out new --set budget.executions={size}"), 0);
     assert_eq!(
         sandbox.json("new/summary.json")["branches_covered"],
         sandbox.json("out/summary.json")["branches_covered"]
