@@ -62,10 +62,6 @@ impl<'a> Deriver<'a> {
         self.generator
     }
 
-    pub(crate) fn printer(&mut self) -> &mut Printer<'a> {
-        &mut self.printer
-    }
-
     /// A tree of at most `size` nodes, or a smallest one if none is that small. It still has to be finished.
     pub(crate) fn subtree(&mut self, state: StateId, size: u32, random: &mut Random) -> Option<Vec<Node>> {
         self.subtree_by(&self.generator.plan, state, size, random)

@@ -24,6 +24,7 @@ pub(crate) fn load(files: &[PathBuf], start: Option<&str>) -> Result<Grammar> {
 
 impl Grammar {
     /// A grammar in the native notation. Its imports are relative to the working directory.
+    #[cfg(test)]
     pub(crate) fn from_text(text: &str) -> Result<Self> {
         let mut loader = Loader::default();
         loader.add_native(Path::new("grammar"), crate::text::unify_line_ends(text))?;

@@ -46,10 +46,6 @@ impl Types {
         if problems.is_empty() { Ok(types) } else { Err(problems) }
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.groups.is_empty()
-    }
-
     fn declare(&mut self, syntax: &Syntax, alts: &[Alt]) -> Checked<()> {
         for group in &syntax.type_groups {
             let index =

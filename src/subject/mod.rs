@@ -21,8 +21,8 @@ use std::process::Command;
 use std::sync::Arc;
 
 use adapters::Setting;
-use config::Prepare;
 pub(crate) use adapters::{expand, is_cxx, without_fuzzer_flags};
+use config::Prepare;
 pub(crate) use config::{Adapter, Config};
 pub(crate) use conformance::conformance;
 use exec::Exec;

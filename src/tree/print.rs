@@ -76,16 +76,9 @@ impl<'a> Printer<'a> {
         if let Err(index) = lexicon.join(&self.raw, &mut self.lexemes, &mut self.joined) {
             return Err(Unprintable { node: self.lexemes.get(index).map_or(0, |lexeme| lexeme.node) });
         }
-        for lexeme in self.lexemes.iter_mut().filter(|_| !prelude.is_empty()) {
-            lexeme.text = lexeme.text.start + prelude.len()..lexeme.text.end + prelude.len();
-        }
+
         self.joined.splice(..0, prelude);
         Ok(&self.joined)
-    }
-
-    /// The tokens of the sentence last printed, as ranges of it. Empty where the grammar has no tokens.
-    pub(crate) fn lexemes(&self) -> &[Lexeme] {
-        &self.lexemes
     }
 
     /// The characters of a subtree as they are, with no separator, check or tag value.
