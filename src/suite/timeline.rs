@@ -39,7 +39,9 @@ impl Timeline {
     /// Keeps the first point of each small stretch of time, so that no part of a long run is left bare.
     fn thin(&mut self) {
         let end = self.points.last().map_or(0.0, |point| point.seconds).max(1e-3);
-        self.points.dedup_by_key(|point| (point.seconds / end * (MAX_POINTS / 2) as f64) as usize);
+        // A power of two, so that each thinning's stretches are made of the last one's, and gaps do not add up.
+        let stretch = (end / (MAX_POINTS / 2) as f64).log2().ceil().exp2();
+        self.points.dedup_by_key(|point| (point.seconds / stretch) as usize);
     }
 
     pub(crate) fn write(&self, run: &Path) -> Result<()> {
