@@ -1,6 +1,7 @@
 //! suitesmith evolves small regression suites, with an expected result on every test, from the grammar of a
 //! program's input.
 
+mod analysis;
 mod api;
 mod campaign;
 mod cli;

@@ -14,14 +14,14 @@ mod session;
 mod supervisor;
 #[cfg(test)]
 mod tests;
-mod tool;
+pub(crate) mod tool;
 
 use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
 
 use adapters::Setting;
-pub(crate) use adapters::{expand, is_cxx, without_fuzzer_flags};
+pub(crate) use adapters::{expand, find_clang, is_cxx, without_fuzzer_flags};
 use config::Prepare;
 pub(crate) use config::{Adapter, Config};
 pub(crate) use conformance::conformance;

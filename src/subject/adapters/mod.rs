@@ -14,7 +14,7 @@ use std::process::Command;
 use super::{Adapter, Config, tool};
 use crate::error::Result;
 use crate::stop::Stop;
-pub(crate) use c::{is_cxx, without_fuzzer_flags};
+pub(crate) use c::{find_clang, is_cxx, without_fuzzer_flags};
 pub(crate) use setup::expand;
 
 /// What an adapter's module is given. The configuration is valid, and `prepare` has run.

@@ -1,9 +1,10 @@
 //! Finds a clang that is new enough, and knows its flags.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::error::{Error, Result};
+use crate::stop::Stop;
 use crate::subject::adapters::Setting;
 use crate::subject::{native, tool};
 
@@ -21,14 +22,18 @@ pub(super) struct Clang {
 
 impl Clang {
     pub(super) fn find(Setting { config, directory, stop }: Setting<'_>) -> Result<Self> {
+        Self::named(config.compiler.as_deref(), directory, INSTALL, stop)
+    }
+
+    fn named(compiler: Option<&str>, directory: &Path, install: &str, stop: &Stop) -> Result<Self> {
         let names = (OLDEST..=40).rev().map(|version| format!("clang-{version}"));
-        let candidates: Vec<_> = match &config.compiler {
+        let candidates: Vec<_> = match compiler {
             Some(name) => vec![tool::locate(name, directory)],
             None => ["clang".into()].into_iter().chain(names).filter_map(|name| tool::find(&name)).collect(),
         };
-        let mut complaint = "the `c` adapter needs clang, and there is none on PATH".to_owned();
+        let mut complaint = "C sources need clang, and there is none on PATH".to_owned();
         for path in candidates {
-            let version = tool::run(Command::new(&path).arg("--version"), INSTALL, INSTALL, stop)?;
+            let version = tool::run(Command::new(&path).arg("--version"), install, install, stop)?;
             let major = version
                 .split_once("clang version ")
                 .and_then(|(_, rest)| rest.split('.').next()?.parse().ok());
@@ -38,7 +43,7 @@ impl Clang {
             let title = version.lines().next().unwrap_or_default();
             complaint = format!("`{}` is not clang {OLDEST} or later: {title}", path.display());
         }
-        Err(Error::environment(complaint).help(INSTALL))
+        Err(Error::environment(complaint).help(install))
     }
 
     /// The driver that also links the C++ library.
@@ -50,6 +55,16 @@ impl Clang {
             name.replacen("clang", "clang++", 1)
         })
     }
+}
+
+/// The clang of this name, or else the one on PATH. `install` says what to do without one.
+pub(crate) fn find_clang(
+    name: Option<&str>,
+    directory: &Path,
+    install: &str,
+    stop: &Stop,
+) -> Result<PathBuf> {
+    Ok(Clang::named(name, directory, install, stop)?.path)
 }
 
 pub(super) fn instrumentation() -> Vec<String> {

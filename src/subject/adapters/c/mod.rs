@@ -17,7 +17,7 @@ use crate::subject::group::Group;
 use crate::subject::native::{self, Scope};
 use crate::subject::tool;
 use clang::Clang;
-pub(crate) use clang::flags as without_fuzzer_flags;
+pub(crate) use clang::{find_clang, flags as without_fuzzer_flags};
 pub(crate) use compile::is_cxx;
 
 pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {

@@ -1,0 +1,4 @@
+//! Static analysis of source code.
+
+#[allow(dead_code, unused_imports)]
+pub(crate) mod c;
