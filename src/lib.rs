@@ -8,6 +8,7 @@ mod cli;
 mod coverage;
 mod derive;
 mod error;
+mod experiment;
 mod export;
 mod grammar;
 mod learn;

@@ -68,6 +68,11 @@ impl Budget {
         }
     }
 
+    /// Whether the clock can end the search.
+    pub(crate) fn is_timed(&self) -> bool {
+        self.limits(1).time.is_some() || self.stagnation.is_some()
+    }
+
     /// The time for `reduce`, which has no search.
     pub(super) fn reduction_time(&self) -> Duration {
         self.closing.unwrap_or(MAX_CLOSING)

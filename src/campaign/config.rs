@@ -43,13 +43,15 @@ pub(crate) struct GrammarKeys {
     pub start: Option<String>,
 }
 
-/// The keys of `[derivation]` that name files.
+/// The keys of `[derivation]` that are about files.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default)]
 pub(crate) struct Samples {
     #[serde(deserialize_with = "paths")]
     pub corpus: Vec<PathBuf>,
     pub weights: Option<PathBuf>,
+    /// With `false`, the corpus is only learned from.
+    pub corpus_as_tests: Option<bool>,
 }
 
 #[derive(Default, Deserialize)]
@@ -82,7 +84,7 @@ impl Config {
         if grammar.files.is_empty() {
             return Err(settings.error("grammar.files", "`grammar.files` names no file"));
         }
-        let own = ["corpus", "weights"];
+        let own = ["corpus", "weights", "corpus_as_tests"];
         let mut derivation = settings.section("derivation")?;
         // Without quotes, the name `8020` reads as a number.
         if let Some(strategy) = derivation.get_mut("strategy").filter(|strategy| strategy.is_integer()) {

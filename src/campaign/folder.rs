@@ -105,6 +105,11 @@ impl Folder {
         self.path.join(super::checkpoint::FILE).exists()
     }
 
+    /// For a run that will never be extended.
+    pub(crate) fn drop_checkpoint(&self) -> Result<()> {
+        self.remove(super::checkpoint::FILE)
+    }
+
     /// Removes an earlier run's files, and no others.
     pub(super) fn clear(&self) -> Result<()> {
         for name in RESULTS.into_iter().chain([super::checkpoint::FILE]) {

@@ -85,7 +85,7 @@ impl Origin {
     }
 
     /// The campaign as it was run.
-    pub(super) fn as_run(&self, path: &Path) -> Result<Config> {
+    pub(crate) fn as_run(&self, path: &Path) -> Result<Config> {
         Config::new(Settings::new(path, self.text.clone(), &self.overrides)?)
     }
 }

@@ -125,7 +125,7 @@ impl Settings {
         (span, true)
     }
 
-    fn error_in_file(&self, message: &str, span: Range<usize>) -> Error {
+    pub(crate) fn error_in_file(&self, message: &str, span: Range<usize>) -> Error {
         let mut sources = Sources::default();
         let file = sources.add(&self.path, self.text.clone());
         sources.error(&[Diagnostic::new(message, Span::new(file, span.start, span.end))])

@@ -49,6 +49,7 @@ impl Setup {
             .corpus
             .samples
             .iter()
+            .filter(|_| config.samples.corpus_as_tests != Some(false))
             .map(|sample| Candidate::new(sample.text.clone(), Some(sample.tree.clone())));
         let first = earlier.into_iter().map(|case| Candidate::new(case.input, case.tree)).chain(samples);
         let Runner { generator, program, .. } = &self.runner;

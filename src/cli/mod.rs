@@ -1,6 +1,7 @@
 //! Arguments and printing, one file a command.
 
 mod check;
+mod experiment;
 mod export;
 mod generate;
 mod init;
@@ -47,6 +48,9 @@ enum Command {
     Report(report::Args),
     Export(export::Args),
     Reduce(reduce::Args),
+    Experiment(experiment::Args),
+    #[command(hide = true)]
+    Trial(experiment::TrialArgs),
     Generate(generate::Args),
     Parse(parse::Args),
     Learn(learn::Args),
@@ -87,6 +91,8 @@ fn dispatch(command: Command) -> Result<Status> {
         Command::Report(args) => report::run(args),
         Command::Export(args) => export::run(args),
         Command::Reduce(args) => reduce::run(args),
+        Command::Experiment(args) => experiment::run(args),
+        Command::Trial(args) => experiment::trial(args),
         Command::Generate(args) => generate::run(args),
         Command::Parse(args) => parse::run(args),
         Command::Learn(args) => learn::run(args),

@@ -1,0 +1,119 @@
+//! A table of texts, written for a terminal, Markdown, LaTeX or HTML. Every cell stays text in each.
+
+use console::{Alignment, measure_text_width, pad_str};
+
+/// A LaTeX float cannot pass the end of its page, so a longer table becomes several.
+const ROWS_IN_A_FLOAT: usize = 30;
+
+pub(super) struct Table {
+    pub title: &'static str,
+    pub legend: String,
+    /// Each heading, with the side that its column keeps to.
+    pub columns: Vec<(&'static str, Side)>,
+    pub rows: Vec<Vec<String>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Left,
+    Right,
+}
+
+impl Table {
+    fn header(&self) -> Vec<String> {
+        self.columns.iter().map(|(name, _)| (*name).to_owned()).collect()
+    }
+
+    fn sides<T: Copy>(&self, left: T, right: T) -> Vec<T> {
+        self.columns.iter().map(|(_, side)| if *side == Side::Left { left } else { right }).collect()
+    }
+
+    pub(super) fn text(&self) -> String {
+        let (header, sides) = (self.header(), self.sides(Alignment::Left, Alignment::Right));
+        let rows = || [&header].into_iter().chain(&self.rows);
+        let width = |at: usize| rows().map(|row| measure_text_width(&row[at])).max().unwrap_or(0);
+        let widths = Vec::from_iter((0..header.len()).map(width));
+        let line = |row: &Vec<String>| {
+            let cells = row.iter().enumerate().map(|(at, cell)| pad_str(cell, widths[at], sides[at], None));
+            format!("  {}\n", Vec::from_iter(cells).join("  ").trim_end())
+        };
+        rows().map(line).collect()
+    }
+
+    pub(super) fn markdown(&self) -> String {
+        let line = |row: &Vec<String>| format!("| {} |\n", joined(row, markdown_text, " | "));
+        let (rule, rows) =
+            (self.sides("---", "---:").join(" | "), String::from_iter(self.rows.iter().map(line)));
+        format!(
+            "**{}.** {}\n\n{}| {rule} |\n{rows}",
+            self.title,
+            markdown_text(&self.legend),
+            line(&self.header())
+        )
+    }
+
+    /// Needs no package.
+    pub(super) fn latex(&self, campaign: &str) -> String {
+        let line = |row: &Vec<String>| format!("{} \\\\\n", joined(row, latex_text, " & "));
+        let float = |rows: &[Vec<String>]| {
+            format!(
+                "\\begin{{table}}[htp]\n\\centering\\footnotesize\n\\caption{{{}}}\n\\begin{{tabular}}{{{}}}\n\
+                 \\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n\\end{{table}}\n",
+                latex_text(&format!("{} on {campaign}. {}", self.title, self.legend)),
+                self.sides("l", "r").concat(),
+                line(&self.header()),
+                String::from_iter(rows.iter().map(line)),
+            )
+        };
+        self.rows.chunks(ROWS_IN_A_FLOAT).map(float).collect()
+    }
+
+    pub(super) fn html(&self) -> String {
+        let classes = self.sides("", " class=\"number\"");
+        let line = |row: &Vec<String>, tag: &str| {
+            let cells = row
+                .iter()
+                .zip(&classes)
+                .map(|(cell, class)| format!("<{tag}{class}>{}</{tag}>", xml_text(cell)));
+            format!("<tr>{}</tr>\n", String::from_iter(cells))
+        };
+        let rows = String::from_iter(self.rows.iter().map(|row| line(row, "td")));
+        let (legend, header) = (xml_text(&self.legend), line(&self.header(), "th"));
+        format!(
+            "<p class=\"quiet\">{legend}</p><div class=\"card listing\"><table>\n{header}{rows}</table></div>"
+        )
+    }
+}
+
+fn joined(row: &[String], escape: fn(&str) -> String, between: &str) -> String {
+    Vec::from_iter(row.iter().map(|cell| escape(cell))).join(between)
+}
+
+pub(super) fn markdown_text(text: &str) -> String {
+    let escape = |c: char| match c {
+        '<' => "&lt;".into(),
+        '&' => "&amp;".into(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '>' | '~' | '$' => format!("\\{c}"),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+fn latex_text(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' | '>' | '|' => format!("${c}$"),
+        // At the start of a row, these would belong to the `\\` before it.
+        '[' | '*' => format!("{{{c}}}"),
+        '–' => "--".into(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+pub(super) fn xml_text(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
