@@ -29,6 +29,7 @@ pub(crate) struct Budget {
     failures: Option<u64>,
     #[serde(deserialize_with = "duration")]
     closing: Option<Duration>,
+    pub(super) verify: Option<bool>,
 }
 
 /// What a search has used and found, over all its sittings.

@@ -1,5 +1,6 @@
 //! A suite's fitness, folded from its tests' stored results. Lower is better.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::coverage::{Goal, Near};
@@ -39,6 +40,41 @@ impl<'a> Fitness<'a> {
     pub(crate) fn open(covered: &'a [bool]) -> Self {
         let open = covered.iter().filter(|covered| !**covered).count();
         Self { dropped: covered, open, least_runs: 1, ..Self::whole(covered.len()) }
+    }
+
+    /// The fitness of each suite. Suites share most of their tests and most of what they cover, so the goals that all
+    /// of them cover are first taken out of each test, once.
+    pub(crate) fn of_each(&mut self, suites: &[Vec<&Trace>]) -> Vec<f64> {
+        let words = self.best.len().div_ceil(64);
+        let mut bits = FxHashMap::default();
+        let mut common = vec![u64::MAX; words];
+        for suite in suites {
+            let mut union = vec![0; words];
+            for &test in suite {
+                let own = bits.entry(std::ptr::from_ref(test)).or_insert_with(|| {
+                    let mut own = vec![0_u64; words];
+                    test.covered.iter().for_each(|&goal| own[goal as usize / 64] |= 1 << (goal % 64));
+                    own
+                });
+                union.iter_mut().zip(own).for_each(|(union, own)| *union |= *own);
+            }
+            common.iter_mut().zip(union).for_each(|(common, union)| *common &= union);
+        }
+        let is_common = |goal: Goal| common[goal as usize / 64] >> (goal % 64) & 1 == 1;
+        let shared = Trace {
+            covered: (0..self.best.len() as Goal).filter(|&it| is_common(it)).collect(),
+            near: vec![],
+        };
+        let gain = self.open as f64 - self.of([&shared]);
+        let mut rests = FxHashMap::default();
+        for &test in suites.iter().flatten() {
+            rests.entry(std::ptr::from_ref(test)).or_insert_with(|| Trace {
+                covered: test.covered.iter().copied().filter(|&goal| !is_common(goal)).collect(),
+                near: test.near.iter().copied().filter(|near| !is_common(near.goal)).collect(),
+            });
+        }
+        let rest = |test: &&Trace| &rests[&std::ptr::from_ref(*test)];
+        suites.iter().map(|suite| self.of(suite.iter().map(rest)) - gain).collect()
     }
 
     /// The functions never entered, plus each branch's smallest normalised distance.
@@ -87,6 +123,15 @@ mod tests {
         assert_eq!(fitness.of([&test(3.0, false)]), 4.0);
         assert_eq!(fitness.of([&test(3.0, true)]), 3.75);
         assert_eq!(fitness.of([&test(3.0, false), &test(1.0, false)]), 3.5);
+    }
+
+    #[test]
+    fn suites_that_share_tests_and_goals_keep_their_own_fitness() {
+        let (far, near) = (test(3.0, false), test(1.0, true));
+        let other =
+            Trace { covered: vec![0, 1, 3], near: vec![Near { goal: 2, distance: 1.0, twice: true }] };
+        let suites = [vec![&far], vec![&far, &near], vec![&far, &other]];
+        assert_eq!(Fitness::whole(6).of_each(&suites), [4.0, 3.5, 2.0]);
     }
 
     #[test]

@@ -58,11 +58,11 @@ impl Population {
 
     /// Sorts the suites by fitness, and then by their number of tests.
     pub(super) fn rank(&mut self, mut fitness: Fitness<'_>) {
-        let mut ranked = Vec::new();
-        for mut suite in std::mem::take(&mut self.suites) {
-            suite.retain(|&key| self.knows(key));
-            ranked.push((fitness.of(suite.iter().map(|key| &self.tests[key].trace)), suite));
-        }
+        let mut suites = std::mem::take(&mut self.suites);
+        suites.iter_mut().for_each(|suite| suite.retain(|&key| self.knows(key)));
+        let traces = |suite: &Vec<Key>| suite.iter().map(|key| &self.tests[key].trace).collect();
+        let fitnesses = fitness.of_each(&Vec::from_iter(suites.iter().map(traces)));
+        let mut ranked = Vec::from_iter(fitnesses.into_iter().zip(suites));
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.len().cmp(&b.1.len())));
         self.best_fitness = ranked.first().map_or(0.0, |best| best.0);
         self.suites = ranked.into_iter().map(|(_, suite)| suite).collect();

@@ -22,6 +22,8 @@ pub(crate) struct Effort {
     pub executions: u64,
     pub time: Duration,
     pub stop: Stop,
+    /// With `false`, the tests are chosen by the survey's last run, and neither shrunk nor run again.
+    pub verify: bool,
 }
 
 pub(crate) struct Minimised {
@@ -56,21 +58,38 @@ pub(crate) fn minimise(runner: &mut Runner, mut cases: Vec<Case>, effort: &Effor
     cases.dedup_by(|a, b| a.input == b.input);
     let mut replay = Replay { runner, failed: Vec::new() };
     let pool = replay.survey(cases)?;
-    let mut suite = cover(&pool, goals);
+    let (suite, complete) = if effort.verify {
+        refine(&mut replay, &pool, effort, started)?
+    } else {
+        let as_last_run = |entry: Entry| Entry { steady: entry.last.clone(), ..entry };
+        (cover(&Vec::from_iter(pool.into_iter().map(as_last_run)), goals), true)
+    };
+    let mut hits = vec![0; goals];
+    suite.iter().flat_map(|entry| &entry.last).for_each(|&goal| hits[goal as usize] += 1);
+    let tests = suite.into_iter().map(|entry| entry.into_test(&replay.runner.program, &hits)).collect();
+    Ok(Minimised { tests, hits, failed: replay.failed, complete })
+}
+
+/// Chooses tests from the pool, shrinks them and verifies them. Also returns whether shrinking ended before its time.
+fn refine(
+    replay: &mut Replay<'_>,
+    pool: &[Entry],
+    effort: &Effort,
+    started: Instant,
+) -> Result<(Vec<Entry>, bool)> {
+    let goals = replay.runner.program.goals();
+    let mut suite = cover(pool, goals);
     // Verifying the suite takes about as long as the survey of the larger pool did. A subject that is slow to start
     // must not leave shrinking with nothing.
     let stop = effort.stop.within(effort.time.saturating_sub(started.elapsed() * 2).max(effort.time / 2));
     let complete = shrink(replay.runner, &mut suite, effort.executions, &stop)?;
     let mut suite = replay.verify(cover(&suite, goals))?;
-    let lost = make_up(&pool, &suite, goals);
+    let lost = make_up(pool, &suite, goals);
     if !lost.is_empty() {
         suite.extend(lost);
         suite = replay.verify(suite)?;
     }
-    let mut hits = vec![0; goals];
-    suite.iter().flat_map(|entry| &entry.last).for_each(|&goal| hits[goal as usize] += 1);
-    let tests = suite.into_iter().map(|entry| entry.into_test(&replay.runner.program, &hits)).collect();
-    Ok(Minimised { tests, hits, failed: replay.failed, complete })
+    Ok((suite, complete))
 }
 
 /// The simplest input that covers all that a passing `case` does.
