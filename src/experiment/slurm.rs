@@ -168,6 +168,14 @@ impl<'a> Slurm<'a> {
         config.lines().find_map(size).unwrap_or(MAX_ARRAY).clamp(1, MAX_ARRAY)
     }
 
+    /// Slurm reads the whole path as a pattern, in which a backslash cannot be written at all.
+    fn output(&self) -> String {
+        match self.folder.to_str().filter(|folder| !folder.contains('\\')) {
+            Some(folder) => format!("--output={}/%A_%a.log", folder.replace('%', "%%")),
+            None => "--output=/dev/null".into(),
+        }
+    }
+
     /// Returns the job's number.
     fn submit(&self, program: &Path, trials: &[&Trial<'_>], jobs: usize) -> Result<String> {
         std::fs::create_dir_all(&self.folder).map_err(|cause| Error::io("create", &self.folder, cause))?;
@@ -180,9 +188,7 @@ impl<'a> Slurm<'a> {
             sbatch.arg("--hint=nomultithread");
         }
         sbatch.args(self.keys.arguments()).arg(format!("--job-name={}", self.name));
-        sbatch
-            .arg(format!("--array=0-{}{limit}", trials.len() - 1))
-            .args(["--output=%A_%a.log", "trials.sh"]);
+        sbatch.arg(format!("--array=0-{}{limit}", trials.len() - 1)).arg(self.output()).arg("trials.sh");
         let answer = call(&mut sbatch).map_err(|error| error.help("check [slurm] in the experiment file"))?;
         Ok(answer.trim().split(';').next().unwrap_or_default().to_owned())
     }

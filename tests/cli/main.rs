@@ -2,6 +2,7 @@
 
 mod adapters;
 mod campaigns;
+mod experiments;
 mod grammars;
 mod imports;
 mod languages;

@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+# Slurm, of which a test starts a private cluster on loopback. It needs none of the system's services to run.
+
+apt_install slurmctld slurmd slurm-client munge
