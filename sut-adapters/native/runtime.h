@@ -1,9 +1,9 @@
 /* The runtime that makes a program built with SanitizerCoverage an adapter. It serves C, C++ and Rust.
  *
  * suitesmith analyses the linked program and leaves a table of its goals beside it, so the runtime only
- * measures (trace.c), answers requests (serve.c, wire.c, output.c) and describes crashes (crash.c).
- * Its memory comes from mmap, so that it leaves the subject's heap alone and can still reply when that is
- * corrupt. */
+ * measures (trace.c, dormant.c), answers requests (serve.c, wire.c, output.c) and describes crashes
+ * (crash.c). Its memory comes from mmap, so that it leaves the subject's heap alone and can still reply when
+ * that is corrupt. */
 #ifndef SUITESMITH_RUNTIME_H
 #define SUITESMITH_RUNTIME_H
 
@@ -33,6 +33,9 @@ struct result {
 void suitesmith_answer(enum outcome outcome, struct bytes first, struct bytes second);
 void suitesmith_crash(struct bytes class, struct bytes message, struct bytes location);
 
+extern uint32_t __start___sancov_guards[] WEAK, __stop___sancov_guards[] WEAK;
+void __sanitizer_cov_trace_pc_guard(const uint32_t *guard);
+
 #pragma GCC visibility push(hidden)
 
 /* The table, as src/subject/native/table.rs writes it. Addresses count from the ELF header. */
@@ -58,12 +61,27 @@ struct table {
 extern struct table ss_table;
 extern char __ehdr_start[];
 
+/* A guard holds its goal plus one, shifted; 0 while that is retired; or PASSES if it has none. */
+enum { GOAL_SHIFT = 8, PASSES = 0xFF };
+
 /* trace.c */
+extern uint64_t ss_steps;
+bool ss_trace_is_comparison(uintptr_t function);
+uint32_t ss_trace_condition(uint32_t guard);
+bool ss_trace_is_branch(uint32_t guard);
 void ss_trace_start(void);
 void ss_trace_retire(uint32_t goal);
 void ss_trace_begin(unsigned flags);
 /* Writes the steps, `covered`, `near` and `operands` of a reply, and forgets the run. */
 void ss_trace_report(void);
+
+/* dormant.c */
+void ss_dormant_start(void);
+/* Brings the code in line with the guards. */
+void ss_dormant_update(void);
+/* Lets a guard that has nothing more to tell in this run sleep until `ss_dormant_rest`. */
+void ss_dormant_tire(uint32_t guard);
+void ss_dormant_rest(void);
 
 /* wire.c */
 void ss_wire_start(void);

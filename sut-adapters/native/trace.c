@@ -11,10 +11,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A guard holds a mask for `pending` in its low byte, and above that its goal plus one while that is
- * measured. */
-enum { GOAL_SHIFT = 8 };
-
+/* A condition is measured this often in one run, so that hot loops stay quick. */
+enum { MAX_MEASUREMENTS = 1000, TIRING_PERIOD = 63 };
 /* What has been compared since the last branch. An integer's bit is its width in bytes. */
 enum { REAL = 16, STRINGS = 32 };
 
@@ -33,12 +31,15 @@ struct comparison {
 
 struct condition {
   uint32_t first, count, open, hits;
+  /* Of a switch: a bit for each value below 64 that it has had in this run. */
+  uint64_t seen;
 };
 
-extern uint32_t __start___sancov_guards[] WEAK, __stop___sancov_guards[] WEAK;
+uint64_t ss_steps;
 
-static uint64_t steps;
+/* It counts until the next step, so a guard that sleeps ends it too. */
 static struct comparison pending;
+static uint64_t pending_step;
 static int string_order;
 static bool string_sized;
 
@@ -103,10 +104,19 @@ static bool about_strings(uint32_t kind) {
                              (tested <= 1 || tested == (uint32_t)string_order));
 }
 
-static __attribute__((noinline)) void take(uint32_t goal, uint32_t kind) {
+static inline void take(const uint32_t *guard, uint32_t kind) {
+  uint32_t goal = (*guard >> GOAL_SHIFT) - 1;
   const struct condition *condition = touch(owner[goal]);
   distances[goal] = 0;
   uint32_t other = 2 * condition->first + 1 - goal;
+  if (condition->hits > MAX_MEASUREMENTS) {
+    /* Not at every hit, since the call may be one that cannot be taken out. An odd period meets both
+     * outcomes. */
+    if (condition->hits % TIRING_PERIOD == 0) {
+      ss_dormant_tire(guard - __start___sancov_guards);
+    }
+    return;
+  }
   if (condition->count != 2 || !kind || distances[other] == 0 || !wanted(other)) {
     return;
   }
@@ -135,16 +145,18 @@ static __attribute__((noinline)) void take(uint32_t goal, uint32_t kind) {
 
 void __sanitizer_cov_trace_pc_guard(const uint32_t *guard) {
   uint32_t value = *guard;
-  uint32_t kind = pending.kind;
-  steps++;
-  pending.kind = kind & value;
-  if (__builtin_expect(value >> GOAL_SHIFT, 0)) {
-    take((value >> GOAL_SHIFT) - 1, kind);
+  if (value == PASSES) {
+    return;
+  }
+  uint32_t kind = pending_step == ss_steps++ ? pending.kind : 0;
+  if (value) {
+    take(guard, kind);
   }
 }
 
 static inline void compare(uint64_t left, uint64_t right, uint32_t kind) {
-  pending.kind = (pending.kind & STRINGS) | kind;
+  pending.kind = (pending_step == ss_steps ? pending.kind & STRINGS : 0) | kind;
+  pending_step = ss_steps;
   pending.left = left;
   pending.right = right;
 }
@@ -166,6 +178,16 @@ void suitesmith_trace_double(double left, double right) {
 }
 
 void suitesmith_trace_float(float left, float right) { suitesmith_trace_double(left, right); }
+
+bool ss_trace_is_comparison(uintptr_t function) {
+#define IS(name) (function == (uintptr_t)(name))
+#define COMPARES(width) (IS(__sanitizer_cov_trace_cmp##width) || IS(__sanitizer_cov_trace_const_cmp##width))
+  return COMPARES(1) || COMPARES(2) || COMPARES(4) || COMPARES(8) || IS(suitesmith_trace_double);
+}
+
+uint32_t ss_trace_condition(uint32_t guard) { return owner[(ss_table.guards[guard] >> GOAL_SHIFT) - 1]; }
+
+bool ss_trace_is_branch(uint32_t guard) { return conditions[ss_trace_condition(guard)].count == 2; }
 
 static bool approach_case(uint32_t goal, uint64_t value, uint64_t label, uint32_t width) {
   double gap = integer_gap(value, label, width);
@@ -190,7 +212,12 @@ void __sanitizer_cov_trace_switch(uint64_t value, const uint64_t *cases) {
   if (!conditions[index].open && !(request & FULL)) {
     return;
   }
-  const struct condition *condition = touch(index);
+  struct condition *condition = touch(index);
+  uint64_t bit = value < 64 ? UINT64_C(1) << value : 0;
+  if (condition->seen & bit) {
+    return;
+  }
+  condition->seen |= bit;
   const uint64_t *labels = cases + 2;
   uint32_t count = cases[0];
   uint32_t width = ((uint32_t)cases[1] + 7) / 8;
@@ -243,6 +270,7 @@ static int compared_strings(int order, const void *left, const void *right, size
     kept->size = size;
   }
   pending.kind = STRINGS;
+  pending_step = ss_steps;
   string_order = order;
   string_sized = form == SIZED;
   return order;
@@ -291,7 +319,7 @@ void ss_trace_start(void) {
   near = ss_allocate(table->goal_count * sizeof *near);
   for (uint32_t index = 0; index < table->condition_count; index++) {
     struct span goals = table->conditions[index];
-    conditions[index] = (struct condition){goals.first, goals.count, goals.count, 0};
+    conditions[index] = (struct condition){goals.first, goals.count, goals.count, 0, 0};
     for (uint32_t goal = goals.first; goal < goals.first + goals.count; goal++) {
       owner[goal] = index;
       distances[goal] = DBL_MAX;
@@ -301,6 +329,7 @@ void ss_trace_start(void) {
     uint64_t *cases = (uint64_t *)(__ehdr_start + table->switches[i].cases);
     cases[1] |= (uint64_t)(table->switches[i].condition + 1) << 32;
   }
+  ss_dormant_start();
 }
 
 void ss_trace_retire(uint32_t goal) {
@@ -313,6 +342,7 @@ void ss_trace_retire(uint32_t goal) {
 }
 
 void ss_trace_begin(unsigned flags) {
+  ss_dormant_rest();
   if (armed == STALE) {
     for (uint32_t i = 0; i < ss_table.guard_count; i++) {
       uint32_t goal = ss_table.guards[i] >> GOAL_SHIFT;
@@ -323,9 +353,10 @@ void ss_trace_begin(unsigned flags) {
     armed = flags & FULL ? ALL : OPEN_ONLY;
     const uint32_t *guards = armed == ALL ? ss_table.guards : open_guards;
     memcpy(__start___sancov_guards, guards, ss_table.guard_count * sizeof *guards);
+    ss_dormant_update();
   }
   request = flags;
-  steps = 0;
+  ss_steps = 0;
   pending.kind = 0;
 }
 
@@ -368,11 +399,11 @@ void ss_trace_report(void) {
           }
         }
       }
-      condition->hits = 0;
+      condition->hits = condition->seen = 0;
     }
     touched[word] = 0;
   }
-  ss_put(&steps, sizeof steps);
+  ss_put(&ss_steps, sizeof ss_steps);
   ss_put_u32(covered_count);
   ss_put(covered, covered_count * sizeof *covered);
   ss_put_u32(near_count);

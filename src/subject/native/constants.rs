@@ -52,20 +52,20 @@ fn compared_numbers(image: &Image<'_>, routines: &[Range<u64>]) -> BTreeSet<i128
     numbers
 }
 
-/// Follows references from the code through the data, except into `seen`.
+/// Follows references from the code through the data, except into `seen`. The strings of one table stay together.
 fn strings<'a>(
     image: &Image<'a>,
     routines: &[Range<u64>],
     mut seen: FxHashSet<u64>,
     terminated: bool,
-) -> BTreeSet<&'a str> {
+) -> Vec<&'a str> {
     // Something that has no symbol ends where the next thing starts to which anything refers.
     let mut starts: BTreeSet<u64> = machine::references(image, image.section(".text").0).collect();
     starts.extend(image.pointers.values().chain(image.symbols.keys()));
 
     let mut open: VecDeque<_> =
         routines.iter().flat_map(|code| machine::references(image, code.clone())).collect();
-    let mut found = BTreeSet::new();
+    let mut found = Vec::new();
     while let Some(address) = open.pop_front() {
         if !image.is_data(address) || !seen.insert(address) {
             continue;
@@ -89,6 +89,8 @@ fn strings<'a>(
             found.extend(words);
         }
     }
+    let mut known = FxHashSet::default();
+    found.retain(|&word| known.insert(word));
     found
 }
 

@@ -21,11 +21,12 @@ use crate::error::{Error, Result};
 use crate::stop::Stop;
 
 /// Raise it with any change to what the analysis writes, so that cached tables are made again.
-const ANALYSIS_VERSION: &str = "2";
+const ANALYSIS_VERSION: &str = "3";
 
-const RUNTIME: [(&str, &str); 6] = [
+const RUNTIME: [(&str, &str); 7] = [
     ("runtime.h", include_str!("../../../sut-adapters/native/runtime.h")),
     ("crash.c", include_str!("../../../sut-adapters/native/crash.c")),
+    ("dormant.c", include_str!("../../../sut-adapters/native/dormant.c")),
     ("output.c", include_str!("../../../sut-adapters/native/output.c")),
     ("serve.c", include_str!("../../../sut-adapters/native/serve.c")),
     ("trace.c", include_str!("../../../sut-adapters/native/trace.c")),
