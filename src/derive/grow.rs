@@ -14,6 +14,7 @@ use crate::tree::{Identifier, Node, Origin, Printer};
 
 /// Without annotations an identifier is one of so many names, whether or not it is declared.
 const UNBOUND_NAMES: u32 = 4;
+const REDRAWS: usize = 4;
 
 /// One thread's means of deriving. It keeps its buffers from one tree to the next.
 pub(crate) struct Deriver<'a> {
@@ -26,13 +27,15 @@ pub(crate) struct Deriver<'a> {
     waiting: Vec<Waiting<'a>>,
     weights: Vec<f64>,
     nodes: Vec<Node>,
+    parents: Vec<u32>,
 }
 
-/// A child that is not derived yet.
+/// The children of a node that are not derived yet.
 struct Waiting<'a> {
-    child: &'a Child,
+    children: &'a [Child],
+    parent: u32,
     depth: u32,
-    /// Room that its elder sibling had to leave for it.
+    /// Room that the elder sibling of the first had to leave for it.
     saved: u32,
 }
 
@@ -55,6 +58,7 @@ impl<'a> Deriver<'a> {
             waiting: Vec::new(),
             weights: Vec::new(),
             nodes: Vec::new(),
+            parents: Vec::new(),
         }
     }
 
@@ -98,16 +102,16 @@ impl<'a> Deriver<'a> {
         random: &mut Random,
     ) -> Vec<Node> {
         self.nodes.clear();
+        self.parents.clear();
         self.turns.clear();
         self.degrees.iter_mut().for_each(Degrees::reset);
         let mut place = coverage.map(|tree| (tree, CoverageTree::ROOT));
-        let (mut state, mut depth) = (root, 0);
+        let (mut state, mut depth, mut parent) = (root, 0, 0);
         loop {
             let step = &plan.steps[state as usize];
             let ways = plan.ways(step);
-            let index = if ways.len() == 1 {
-                0
-            } else if step.structural && (self.degrees.is_some() || coverage.is_some()) {
+            let index = if (self.degrees.is_some() || coverage.is_some()) && step.structural && ways.len() > 1
+            {
                 let index = self.choose_structure(step, ways, room, depth, place, random);
                 if coverage.is_some() {
                     let of = ways.iter().filter(|way| way.extra <= room.hard).count() as u32;
@@ -122,21 +126,29 @@ impl<'a> Deriver<'a> {
             room = Room { soft: room.soft.saturating_sub(way.extra), hard: room.hard - way.extra };
             let children = plan.children(way);
             let value = if step.is_leaf { self.leaf_value(state, random) } else { node_value(state, step) };
-            self.nodes.push(Node { alt: way.alt, len: children.len() as u32, value });
-            self.waiting.extend(children.iter().rev().map(|child| Waiting {
-                child,
-                depth: depth + 1,
-                saved: 0,
-            }));
-
-            let Some(next) = self.waiting.pop() else { break };
-            (state, depth) = (next.child.state, next.depth);
-            room.soft += next.saved;
-            if next.child.followed && plan.steps[state as usize].appetite * 4.0 > room.soft as f32 {
-                self.save_for_siblings(next.child, &mut room, random);
+            self.parents.push(parent);
+            self.nodes.push(Node { alt: way.alt, len: 1, value });
+            let rest = if children.is_empty() {
+                let Some(waiting) = self.waiting.pop() else { break };
+                (parent, depth) = (waiting.parent, waiting.depth);
+                room.soft += waiting.saved;
+                waiting.children
+            } else {
+                (parent, depth) = (self.nodes.len() as u32 - 1, depth + 1);
+                children
+            };
+            let (child, later) = (&rest[0], &rest[1..]);
+            // Pushed either way, since a branch here could not be predicted.
+            self.waiting.push(Waiting { children: later, parent, depth, saved: 0 });
+            self.waiting.truncate(self.waiting.len() - usize::from(later.is_empty()));
+            state = child.state;
+            if child.followed & (plan.steps[state as usize].appetite * 4.0 > room.soft as f32) {
+                self.save_for_siblings(child, &mut room, random);
             }
         }
-        measure(&mut self.nodes);
+        for (at, &parent) in self.parents.iter().enumerate().skip(1).rev() {
+            self.nodes[parent as usize].len += self.nodes[at].len;
+        }
         self.nodes.clone()
     }
 
@@ -206,27 +218,30 @@ impl<'a> Deriver<'a> {
 }
 
 /// By the fixed chances, among the ways that fit into `room`.
+#[inline(always)]
 fn choose(step: &Step, ways: &[Way], room: u32, random: &mut Random) -> usize {
-    if step.max_extra > room {
-        return weighted(ways.iter().map(|way| if way.extra <= room { way.chance } else { 0.0 }), random)
-            .unwrap_or(0);
+    if room < step.choice_from {
+        return step.smallest as usize;
     }
-    let mut left: f64 = random.random();
-    let reached = |way: &Way| {
-        left -= way.chance;
-        left < 0.0
-    };
-    ways.iter().position(reached).unwrap_or(ways.len() - 1)
+    // Drawing again is quicker than weighing, unless few ways fit.
+    for _ in 0..REDRAWS {
+        let roll: u32 = random.random();
+        let Some(&first) = step.guide.get(((u64::from(roll) * step.guide.len() as u64) >> 32) as usize)
+        else {
+            break;
+        };
+        let mut index = first as usize;
+        while ways[index].top < roll {
+            index += 1;
+        }
+        if ways[index].extra <= room {
+            return index;
+        }
+    }
+    weighted(ways.iter().map(|way| if way.extra <= room { way.chance } else { 0.0 }), random).unwrap_or(0)
 }
 
 /// What a node that is no symbolic terminal holds: its state, or 0 where that is just its rule.
 pub(super) fn node_value(state: StateId, step: &Step) -> i64 {
     if state == step.rule { 0 } else { state.into() }
-}
-
-/// Turns each node's `len` from the number of its children into the size of its subtree.
-fn measure(nodes: &mut [Node]) {
-    for at in (0..nodes.len()).rev() {
-        nodes[at].len = (0..nodes[at].len).fold(1, |len, _| len + nodes[at + len as usize].len);
-    }
 }

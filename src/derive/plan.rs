@@ -20,13 +20,16 @@ pub(super) struct Step {
     /// Empty if the state cannot finish.
     pub ways: Range<u32>,
     pub min_size: u32,
-    /// The largest `extra` of its ways.
-    pub max_extra: u32,
+    /// A way whose `extra` is 0, and the least room in which another fits too.
+    pub smallest: u32,
+    pub choice_from: u32,
     /// The nodes beyond `min_size` that it takes on average where no limit steers it.
     pub appetite: f32,
     pub is_leaf: bool,
     /// Its choice is part of a sentence's structure, and not of a value.
     pub structural: bool,
+    /// For each equal slice of the rolls, the first way that can be drawn in it. Empty for a single way.
+    pub guide: Box<[u32]>,
 }
 
 pub(super) struct Way {
@@ -34,6 +37,8 @@ pub(super) struct Way {
     /// How many nodes its smallest tree has beyond the state's smallest.
     pub extra: u32,
     pub chance: f64,
+    /// The highest roll that draws it.
+    pub top: u32,
     pub children: Range<u32>,
 }
 
@@ -82,18 +87,22 @@ impl Plan {
                     }));
                     let chance = (odds[choice.alt as usize] / total / variants.len() as f64).max(1e-30);
                     let children = from..plan.children.len() as u32;
-                    plan.ways.push(Way { alt: choice.alt, extra: size - min_size, chance, children });
+                    plan.ways.push(Way { alt: choice.alt, extra: size - min_size, chance, top: 0, children });
                 }
             }
             let rule = grammar.rule(state.rule);
+            let mut by_size: Vec<_> = plan.ways[first..].iter().map(|way| way.extra).zip(0..).collect();
+            by_size.sort_unstable();
             plan.steps.push(Step {
                 rule: state.rule,
                 ways: first as u32..plan.ways.len() as u32,
                 min_size,
-                max_extra: plan.ways[first..].iter().map(|way| way.extra).max().unwrap_or(0),
+                smallest: by_size.first().map_or(0, |&(_, index)| index),
+                choice_from: by_size.get(1).map_or(u32::MAX, |&(extra, _)| extra),
                 appetite: 0.0,
                 is_leaf: matches!(rule.kind, RuleKind::Leaf(_)),
                 structural: !is_value(rule),
+                guide: share_rolls(&mut plan.ways[first..]),
             });
         }
         plan.estimate_appetites();
@@ -155,4 +164,18 @@ impl Plan {
             }
         }
     }
+}
+
+/// Sets each way's `top`, and returns the guide.
+fn share_rolls(ways: &mut [Way]) -> Box<[u32]> {
+    let mut sum = 0.0;
+    for way in ways.iter_mut() {
+        sum += way.chance;
+        way.top = (sum * f64::from(u32::MAX)) as u32;
+    }
+    let [_, .., last] = ways else { return Box::default() };
+    last.top = u32::MAX;
+    let slices = 16 * ways.len().min(64) as u64;
+    let first = |slice: u64| ways.partition_point(|way| u64::from(way.top) < (slice << 32) / slices) as u32;
+    (0..slices).map(first).collect()
 }

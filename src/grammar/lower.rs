@@ -29,8 +29,18 @@ pub(super) fn lower(
     }
     let types = Types::new(syntax, &alts).map_err(|problems| sources.error(&problems))?;
     let (domains, definitions) = (syntax.domains.clone(), syntax.definitions.clone());
-    let mut grammar =
-        Grammar { rules, alts, start, lexicon: None, types, domains, definitions, sources, warnings };
+    let mut grammar = Grammar {
+        rules,
+        alts,
+        start,
+        lexicon: None,
+        types,
+        domains,
+        definitions,
+        sources,
+        warnings,
+        script: Default::default(),
+    };
     checks::measure(&mut grammar)?;
     if syntax.rules.iter().any(|rule| rule.role == Role::Token)
         || grammar.sources.paths().iter().any(|path| super::load::is_antlr(path))

@@ -11,6 +11,7 @@ mod model;
 mod native;
 mod overlay;
 mod precedence;
+pub(crate) mod script;
 mod source;
 mod states;
 mod syntax;

@@ -5,8 +5,10 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use super::lexicon::Lexicon;
+use super::script::Script;
 use super::source::{Diagnostic, Sources, Span};
 use super::syntax::{Associativity, Leaf, Name, Propagation, Selection, Term};
 use super::types::Types;
@@ -27,6 +29,7 @@ pub(crate) struct Grammar {
     pub definitions: Vec<(Name, Term)>,
     pub sources: Sources,
     pub warnings: Vec<Diagnostic>,
+    pub(super) script: OnceLock<Script>,
 }
 
 #[derive(Debug, Clone)]
@@ -134,6 +137,10 @@ impl Grammar {
             RuleKind::Leaf(leaf) => Some(leaf),
             _ => None,
         }
+    }
+
+    pub(crate) fn script(&self) -> &Script {
+        self.script.get_or_init(|| Script::new(self))
     }
 
     pub(crate) fn find_rule(&self, name: &str) -> Option<RuleId> {

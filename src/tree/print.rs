@@ -4,6 +4,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::{Identifier, Node};
+use crate::grammar::script::{Rare, Then};
 use crate::grammar::{Grammar, Leaf, Lexeme, RuleKind, Symbol};
 
 /// Computes what tagging variables put into a sentence.
@@ -24,18 +25,15 @@ pub(crate) struct Printer<'a> {
     tags: Option<&'a dyn Tags>,
     /// Operands must read back in their places, because terms depend on the shape of the tree.
     keeps_precedence: bool,
-    open: Vec<Open<'a>>,
+    /// The nodes that have more to print, each with its next step.
+    open: Vec<(usize, usize)>,
+    /// Those of the tags that are still to be printed.
+    texts: std::vec::IntoIter<Vec<u8>>,
     raw: Vec<u8>,
     joined: Vec<u8>,
     lexemes: Vec<Lexeme>,
     /// The first `EOF` of a phrase: its node, and the length of the text before it.
     end: Option<(usize, usize)>,
-}
-
-/// A node whose symbols are not all printed yet.
-struct Open<'a> {
-    node: usize,
-    symbols: std::slice::Iter<'a, Symbol>,
 }
 
 impl<'a> Printer<'a> {
@@ -47,6 +45,7 @@ impl<'a> Printer<'a> {
             tags,
             keeps_precedence,
             open: Vec::new(),
+            texts: Vec::new().into_iter(),
             raw: Vec::new(),
             joined: Vec::new(),
             lexemes: Vec::new(),
@@ -63,87 +62,95 @@ impl<'a> Printer<'a> {
         self.lexemes.clear();
         self.end = None;
         let lexicon = self.grammar.lexicon.as_ref().filter(|_| !self.grammar.rule_of(nodes[0].alt).lexical);
-        self.walk(nodes, texts.unwrap_or_default(), lexicon.is_some());
+        self.texts = texts.unwrap_or_default().into_iter();
+        if lexicon.is_some() {
+            self.walk::<true>(nodes, 0)
+        } else {
+            self.walk::<false>(nodes, 0)
+        }
         if let Some((node, _)) = self.end.filter(|&(_, length)| length < self.raw.len()) {
             return Err(Unprintable { node });
         }
         let prelude = super::identifier::prelude(self.grammar, nodes);
         let Some(lexicon) = lexicon else {
-            self.raw.splice(..0, prelude);
-            return Ok(&self.raw);
+            return Ok(after(prelude, &mut self.raw));
         };
         self.joined.clear();
         if let Err(index) = lexicon.join(&self.raw, &mut self.lexemes, &mut self.joined) {
             return Err(Unprintable { node: self.lexemes.get(index).map_or(0, |lexeme| lexeme.node) });
         }
 
-        self.joined.splice(..0, prelude);
-        Ok(&self.joined)
+        Ok(after(prelude, &mut self.joined))
     }
 
     /// The characters of a subtree as they are, with no separator, check or tag value.
     pub(crate) fn spell(&mut self, nodes: &[Node]) -> &[u8] {
         self.raw.clear();
-        self.walk(nodes, Vec::new(), false);
+        self.texts = Vec::new().into_iter();
+        self.walk::<false>(nodes, 0);
         &self.raw
     }
 
-    fn walk(&mut self, nodes: &[Node], tags: Vec<Vec<u8>>, tokenised: bool) {
-        let grammar = self.grammar;
-        let mut tags = tags.into_iter();
-        for (index, node) in nodes.iter().enumerate() {
-            let alt = grammar.alt(node.alt);
-            let rule = grammar.rule(alt.rule);
-            let start = self.raw.len();
-            match &rule.kind {
-                RuleKind::Leaf(leaf) => write_leaf(grammar, leaf, node.value, &mut self.raw),
-                RuleKind::Tag(n) => self.raw.extend(tags.next().unwrap_or_else(|| format!("$[{n}]").into())),
-                _ => {}
+    /// Prints the subtree at `root`. With `TOKENS` it also lists the lexemes.
+    fn walk<const TOKENS: bool>(&mut self, nodes: &[Node], root: usize) {
+        let (script, base) = (self.grammar.script(), self.open.len());
+        let Range { start: mut next, end } = super::extent(nodes, root);
+        while next < end {
+            let (mut node, head) = (next, script.heads[nodes[next].alt as usize]);
+            let mut at = head.first as usize;
+            next += 1;
+            if TOKENS && head.is_lexeme {
+                let (start, rule) = (self.raw.len(), self.grammar.alt(nodes[node].alt).rule);
+                self.walk::<false>(nodes, node);
+                self.lexemes.push(Lexeme { rule: Some(rule), text: start..self.raw.len(), node });
+                (next, at) = (super::extent(nodes, node).end, 0);
+            } else if head.is_computed {
+                self.write_computed(&nodes[node]);
             }
-            if tokenised && !self.in_token(nodes, index) && rule.is_lexeme() {
-                self.lexemes.push(Lexeme { rule: Some(alt.rule), text: start..start, node: index });
-            }
-            self.open.push(Open { node: index, symbols: alt.symbols.iter() });
-            self.advance(nodes, index, tokenised);
-        }
-    }
-
-    fn in_token(&self, nodes: &[Node], index: usize) -> bool {
-        let covers = |last: &Lexeme| super::extent(nodes, last.node).contains(&index);
-        self.lexemes.last().is_some_and(|last| last.rule.is_some() && covers(last))
-    }
-
-    /// Prints literals up to the place of the node after `index`.
-    fn advance(&mut self, nodes: &[Node], index: usize, tokenised: bool) {
-        if tokenised && self.in_token(nodes, index) {
-            self.stretch();
-        }
-        while let Some(open) = self.open.last_mut() {
-            let node = open.node;
-            match open.symbols.next() {
-                Some(Symbol::Rule(_)) => return,
-                Some(Symbol::Literal(bytes)) => {
-                    let text: Range<usize> = self.raw.len()..self.raw.len() + bytes.len();
-                    self.raw.extend_from_slice(bytes);
-                    if tokenised && self.in_token(nodes, node) {
-                        self.stretch();
-                    } else if tokenised {
-                        self.lexemes.push(Lexeme { rule: None, text, node });
-                    }
+            loop {
+                let (step, start) = (&script.steps[at], self.raw.len());
+                self.raw.extend_from_slice(&step.text);
+                self.raw.truncate(start + usize::from(step.length));
+                match step.rare {
+                    None => {}
+                    Some(Rare::Long(index)) => self.raw.extend_from_slice(&script.long[index as usize]),
+                    Some(Rare::Eof) => drop(self.end.get_or_insert((node, start))),
                 }
-                Some(Symbol::Eof) if self.grammar.rule_of(nodes[node].alt).lexical => {}
-                Some(Symbol::Eof) => drop(self.end.get_or_insert((node, self.raw.len()))),
-                None => drop(self.open.pop()),
+                if TOKENS && self.raw.len() > start {
+                    self.lexemes.push(Lexeme { rule: None, text: start..self.raw.len(), node });
+                }
+                if step.then == Then::Return {
+                    let Some(open) = self.open[base..].last() else { break };
+                    (node, at) = *open;
+                    self.open.pop();
+                } else if step.then == Then::NextStep {
+                    at += 1;
+                } else {
+                    // Pushed either way, since a branch here could not be predicted.
+                    self.open.push((node, at + 1));
+                    self.open.truncate(self.open.len() - usize::from(step.then == Then::LastChild));
+                    break;
+                }
             }
         }
     }
 
-    /// Makes the last token reach to the end of the text.
-    fn stretch(&mut self) {
-        if let Some(last) = self.lexemes.last_mut() {
-            last.text.end = self.raw.len();
+    fn write_computed(&mut self, node: &Node) {
+        match &self.grammar.rule_of(node.alt).kind {
+            RuleKind::Leaf(leaf) => write_leaf(self.grammar, leaf, node.value, &mut self.raw),
+            RuleKind::Tag(n) => {
+                self.raw.extend(self.texts.next().unwrap_or_else(|| format!("$[{n}]").into()))
+            }
+            _ => {}
         }
     }
+}
+
+fn after(prelude: Vec<u8>, text: &mut Vec<u8>) -> &[u8] {
+    if !prelude.is_empty() {
+        text.splice(..0, prelude);
+    }
+    text
 }
 
 /// An operand that would be read back as belonging to another operator.
