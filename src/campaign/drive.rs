@@ -88,11 +88,10 @@ impl Campaign<'_> {
         let verdicts =
             runner.run(&batch.iter().map(|candidate| probe(candidate)).collect::<Vec<_>>(), stop)?;
         ledger.time = clock();
-        let (mut retire, mut executions, mut noted) =
-            (Vec::new(), Vec::with_capacity(verdicts.len()), Ok(()));
+        let (mut executions, mut noted) = (Vec::with_capacity(verdicts.len()), Ok(()));
         let before = runner.executions;
         for (candidate, verdict) in batch.iter().zip(verdicts) {
-            if ledger.count(&candidate.input, &verdict, &mut retire) {
+            if ledger.count(&candidate.input, &verdict) {
                 ledger.witnesses.push(case(candidate));
             }
             if verdict.failed
@@ -109,9 +108,11 @@ impl Campaign<'_> {
             }
         }
         // The search hears of all that the ledger counted, even after an error, or a checkpoint would be torn.
-        ledger.release(&search.absorb(executions), &mut retire);
+        ledger.release(&search.absorb(executions));
         ledger.extra_executions += runner.executions - before;
-        runner.retire(&retire);
+        if search.ends_generation() {
+            runner.retire(&std::mem::take(&mut ledger.retiring));
+        }
         noted.map(|()| true)
     }
 

@@ -26,6 +26,9 @@ pub(super) struct Ledger {
     pub goals: Vec<Standing>,
     /// The goals that were `wanted`, each with the execution at which that ends.
     waiting: VecDeque<(u64, Goal)>,
+    /// The goals that nobody needs any more, of which the subject hears when this generation ends. Retiring may
+    /// change what an adapter measures, so it must not depend on where the clock cuts a batch.
+    pub retiring: Vec<Goal>,
     functions: usize,
     pub functions_covered: usize,
     pub branches_covered: usize,
@@ -66,9 +69,8 @@ impl Ledger {
         }
     }
 
-    /// Counts one execution, and adds to `retire` the goals that nobody needs any more. Returns whether the input
-    /// is a witness.
-    pub(super) fn count(&mut self, input: &[u8], verdict: &Verdict, retire: &mut Vec<Goal>) -> bool {
+    /// Counts one execution. Returns whether the input is a witness.
+    pub(super) fn count(&mut self, input: &[u8], verdict: &Verdict) -> bool {
         self.executions += 1;
         match verdict.execution.outcome {
             Outcome::Value(_) | Outcome::Text(_) => self.outcomes.accepted += 1,
@@ -94,22 +96,22 @@ impl Ledger {
                     false => self.branches_covered += 1,
                 }
             }
-            retire.extend(standing.is_done().then_some(goal));
+            self.retiring.extend(standing.is_done().then_some(goal));
         }
         while let Some(&(_, goal)) = self.waiting.front().filter(|(until, _)| *until <= self.executions) {
             self.waiting.pop_front();
             self.goals[goal as usize].wanted = false;
-            retire.extend(self.goals[goal as usize].is_done().then_some(goal));
+            self.retiring.extend(self.goals[goal as usize].is_done().then_some(goal));
         }
         witness
     }
 
-    /// Notes that the search is done with these goals, and adds to `retire` those that the ledger is done with too.
-    pub(super) fn release(&mut self, goals: &[Goal], retire: &mut Vec<Goal>) {
+    /// Notes that the search is done with these goals.
+    pub(super) fn release(&mut self, goals: &[Goal]) {
         for &goal in goals {
             let standing = &mut self.goals[goal as usize];
             standing.released = true;
-            retire.extend(standing.is_done().then_some(goal));
+            self.retiring.extend(standing.is_done().then_some(goal));
         }
     }
 
@@ -118,7 +120,9 @@ impl Ledger {
     }
 
     pub(super) fn retired(&self) -> Vec<Goal> {
-        (0..).zip(&self.goals).filter(|(_, goal)| goal.is_done()).map(|(goal, _)| goal).collect()
+        let later: BTreeSet<_> = self.retiring.iter().collect();
+        let done = (0..).zip(&self.goals).filter(|(_, goal)| goal.is_done()).map(|(goal, _)| goal);
+        done.filter(|goal| !later.contains(goal)).collect()
     }
 
     pub(super) fn spent(&self) -> Spent {
