@@ -2,6 +2,7 @@
 
 use rand::seq::IndexedRandom;
 
+use super::{Candidate, hotspot};
 use crate::derive::Generator;
 use crate::grammar::StateId;
 use crate::random::Random;
@@ -19,14 +20,16 @@ pub(super) struct Donors {
 }
 
 impl Donors {
-    pub(super) fn add(&mut self, generator: &Generator, tree: &Tree) {
-        if self.count + tree.len() > MAX_SUBTREES {
+    /// Of an offspring it takes only what is new, or the parts that many tests inherit would crowd out the rest.
+    pub(super) fn add(&mut self, generator: &Generator, test: &Candidate) {
+        let Some(tree) = test.tree.as_ref().filter(|tree| self.count + tree.len() <= MAX_SUBTREES) else {
             return;
-        }
-        for (node, at) in tree.iter().zip(0..) {
-            let state = generator.state_of(node) as usize;
+        };
+        let spot = test.spot.clone().unwrap_or(0..tree.len() as u32);
+        for at in hotspot::new_subtrees(tree, &spot) {
+            let state = generator.state_of(&tree[at]) as usize;
             self.places.resize(self.places.len().max(state + 1), Vec::new());
-            self.places[state].push((self.trees.len() as u32, at));
+            self.places[state].push((self.trees.len() as u32, at as u32));
         }
         self.count += tree.len();
         self.trees.push(tree.clone());

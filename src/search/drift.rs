@@ -26,7 +26,7 @@ pub(crate) fn drift(
     let weights = focus.weights(&Rates::default());
     for round in 1..=rounds {
         let mut donors = Donors::default();
-        pool.iter().filter_map(|test| test.tree.as_ref()).for_each(|tree| donors.add(generator, tree));
+        pool.iter().for_each(|test| donors.add(generator, test));
         let deriver = Published(generator.deriver());
         let mut mutator =
             Mutator { deriver, parser: &parser, donors: &donors, words: &focus.words, weights: &weights };

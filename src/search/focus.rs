@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::archive::{Archive, Gain, Parent};
 use super::operands::Hint;
-use super::operators::Operator;
+use super::operators::{Operator, Weights};
 use super::solver::Job;
 use super::words::{Words, is_number};
 use super::{Candidate, Rates};
@@ -24,6 +24,13 @@ const MEMORY: f64 = 0.9;
 const OPERANDS_WANTED: f64 = 40.0;
 /// How many pairs of operands and solver jobs a branch gets before they have to be earned by coming nearer.
 const FREE_ATTEMPTS: u32 = 3;
+/// The running median moves by this factor at most with each execution.
+const MEDIAN_PACE: f64 = 1.03;
+/// A test that takes this many times the usual steps is slow.
+const SLOW: f64 = 4.0;
+/// Neither deriving nor breeding ever stops, or it could not show that it pays again.
+const LEAST_FRESH: f64 = 0.04;
+const MOST_FRESH: f64 = 0.85;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Focus {
@@ -33,9 +40,12 @@ pub(super) struct Focus {
     attempts: BTreeMap<Goal, Attempts>,
     /// For each of `Operator::ALL`: offspring, and what they gained.
     payoffs: [(f64, f64); Operator::ALL.len()],
-    /// Running means over the executions.
+    /// Sentences derived from scratch, and what they gained.
+    fresh: (f64, f64),
+    /// A running mean over the executions.
     mean_near: f64,
-    mean_steps: f64,
+    /// A running median, which a few very slow inputs cannot raise.
+    usual_steps: f64,
 }
 
 /// What has been spent on solving one branch.
@@ -52,7 +62,7 @@ struct Attempts {
 pub(super) type Pick = (Arc<Candidate>, Option<f64>);
 
 impl Focus {
-    pub(super) fn weights(&self, rates: &Rates) -> Vec<f64> {
+    pub(super) fn weights(&self, rates: &Rates) -> Weights {
         let (tries, gains) =
             self.payoffs.iter().fold((1.0, 1e-9), |sum, payoff| (sum.0 + payoff.0, sum.1 + payoff.1));
         let weight = |(operator, (own_tries, own_gains)): (Operator, (f64, f64))| {
@@ -61,7 +71,25 @@ impl Focus {
             let usable = operator != Operator::Constant || !self.words.is_empty();
             operator.prior(rates) * advantage.clamp(0.2, 4.0) * f64::from(u8::from(usable))
         };
-        Operator::ALL.into_iter().zip(self.payoffs).map(weight).collect()
+        let operators = std::array::from_fn(|index| weight((Operator::ALL[index], self.payoffs[index])));
+        Weights { operators, spot: rates.spot / (rates.spot + 1.0) }
+    }
+
+    fn slowness(&self, steps: u64, rates: &Rates) -> f64 {
+        (steps as f64 / self.usual_steps.max(1.0)).max(1.0 / SLOW).powf(rates.thrift)
+    }
+
+    /// Whether a test is too slow for the work that spends many executions on one parent.
+    pub(super) fn is_slow(&self, steps: u64, rates: &Rates) -> bool {
+        rates.thrift > 0.0 && steps as f64 > self.usual_steps.max(1.0) * SLOW
+    }
+
+    /// The share of a generation that should be derived from scratch, by how that has paid beside breeding.
+    pub(super) fn fresh_share(&self, rates: &Rates) -> f64 {
+        let rate = |(tries, gains): (f64, f64)| (gains + 0.5) / (tries + 1.0);
+        let bred = self.payoffs.iter().fold((0.0, 0.0), |sum, payoff| (sum.0 + payoff.0, sum.1 + payoff.1));
+        let (fresh, bred) = (rate(self.fresh).powi(2), rate(bred).powi(2));
+        ((fresh / (fresh + bred)).max(LEAST_FRESH) * rates.fresh).min(MOST_FRESH)
     }
 
     /// The share of offspring that should report their operands.
@@ -70,11 +98,14 @@ impl Focus {
     }
 
     pub(super) fn end_generation(&mut self) {
-        self.payoffs = self.payoffs.map(|(tries, gains)| (tries * MEMORY, gains * MEMORY));
+        for (tries, gains) in self.payoffs.iter_mut().chain([&mut self.fresh]) {
+            (*tries, *gains) = (*tries * MEMORY, *gains * MEMORY);
+        }
     }
 
-    pub(super) fn reward(&mut self, operator: usize, gain: Gain) {
-        let payoff = &mut self.payoffs[operator];
+    /// With no operator, the input was derived from scratch.
+    pub(super) fn reward(&mut self, operator: Option<usize>, gain: Gain) {
+        let payoff = operator.map_or(&mut self.fresh, |operator| &mut self.payoffs[operator]);
         *payoff =
             (payoff.0 + 1.0, payoff.1 + if gain.covered > 0 { 1.0 } else { 0.1 * gain.nearer.min(1) as f64 });
     }
@@ -86,10 +117,17 @@ impl Focus {
         execution: &Execution,
         archive: &Archive,
         generation: u64,
+        rates: &Rates,
     ) {
         self.mean_near += (execution.near.len() as f64 - self.mean_near) / 64.0;
-        self.mean_steps += (execution.steps as f64 - self.mean_steps) / 1024.0;
-        for operands in &execution.operands {
+        let steps = execution.steps as f64;
+        self.usual_steps = if self.usual_steps == 0.0 {
+            steps
+        } else {
+            steps.clamp(self.usual_steps / MEDIAN_PACE, self.usual_steps * MEDIAN_PACE)
+        };
+        let is_slow = self.is_slow(execution.steps, rates);
+        for operands in execution.operands.iter().filter(|_| !is_slow) {
             let Some((_, distance)) = archive.nearest(operands.goal) else { continue };
             let attempts = self.attempts.entry(operands.goal).or_default();
             if !is_due(attempts.hints, attempts.hinted_at, distance, generation)
@@ -127,6 +165,7 @@ impl Focus {
         count: usize,
         archive: &Archive,
         generation: u64,
+        rates: &Rates,
         random: &mut Random,
     ) {
         self.jobs.retain(|job| !job.is_done() && !archive.is_covered(job.goal));
@@ -136,8 +175,11 @@ impl Focus {
             let attempts = self.attempts.get(&goal).copied().unwrap_or_default();
             // A distance of 1 is mostly a flag, which has no slope.
             let rank = attempts.jobs + if distance == 1.0 { FREE_ATTEMPTS } else { 0 };
+            let is_slow = || {
+                archive.nearest[goal as usize].as_ref().is_some_and(|test| self.is_slow(test.steps, rates))
+            };
             let has_digits = || candidate.tree.is_some() && candidate.input.iter().any(u8::is_ascii_digit);
-            if is_due(rank, attempts.solved_at, distance, generation) && has_digits() {
+            if is_due(rank, attempts.solved_at, distance, generation) && !is_slow() && has_digits() {
                 due.push((rank, random.random::<u32>(), goal, candidate, distance));
             }
         }
@@ -164,7 +206,6 @@ impl Focus {
         random: &mut Random,
     ) -> Vec<Pick> {
         let weight = |parent: &Parent| {
-            let slowness = (parent.steps as f64 / self.mean_steps.max(1.0)).max(1.0);
             let fitness = if parent.faulty {
                 0.02
             } else if parent.candidate.tree.is_none() {
@@ -172,7 +213,7 @@ impl Focus {
             } else {
                 1.0
             };
-            fitness / slowness / (4.0 + f64::from(parent.tries)).powi(2)
+            fitness / self.slowness(parent.steps, rates) / (4.0 + f64::from(parent.tries)).powi(2)
         };
         let nearest =
             archive.nearest.iter().map(|parent| parent.as_ref().map_or(0.0, weight) * rates.nearest);

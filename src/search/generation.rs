@@ -21,8 +21,9 @@ use crate::random::{self, Random};
 /// ones keep many jobs busy.
 const GENERATION_SIZES: std::ops::RangeInclusive<u64> = 64..=4096;
 const EXECUTIONS_PER_OFFSPRING: u64 = 24;
-/// One in so many of `gp`'s inputs is derived from scratch.
-const FRESH_ONE_IN: usize = 12;
+
+/// `gp` breeds the suites in one of so many generations. The archive gains more for each execution.
+const SUITES_ONE_IN: f64 = 8.0;
 /// No input outside the grammar is tried before this many executions.
 const OUTSIDE_AFTER: u64 = 500;
 const DEFAULT_OUTSIDE: f64 = 0.1;
@@ -52,7 +53,11 @@ impl Search {
             Algorithm::GpPaper => self.evolve_suites(),
             Algorithm::Gp if self.state.population.suites.is_empty() => self.evolve_suites(),
             Algorithm::Gp => {
-                self.evolve_suites();
+                let turns =
+                    |generation: u64| (generation as f64 * self.settings.rates.suites / SUITES_ONE_IN) as u64;
+                if turns(self.state.generation) > turns(self.state.generation - 1) {
+                    self.evolve_suites();
+                }
                 self.evolve_archive(size as usize);
             }
         }
@@ -61,7 +66,7 @@ impl Search {
     /// Queues those of `count` sentences that are new.
     pub(super) fn add_fresh(&mut self, count: usize) {
         for candidate in self.fresh(count).into_iter().flatten() {
-            self.enqueue(candidate, Purpose::Other);
+            self.enqueue(candidate, Purpose::Fresh);
         }
     }
 
@@ -171,7 +176,9 @@ impl Search {
     fn evolve_archive(&mut self, size: usize) {
         let mut random = self.stream(Work::Planning, 1);
         self.state.focus.end_generation();
-        self.add_fresh(size / FRESH_ONE_IN);
+        let fresh = (size as f64 * self.state.focus.fresh_share(&self.settings.rates)) as usize;
+        self.add_fresh(fresh);
+        let size = size - fresh;
         self.follow_hints(size);
         self.advance_jobs(size, &mut random);
         let state = &mut self.state;
@@ -179,7 +186,7 @@ impl Search {
         let share = if self.settings.rates.operand > 0.0 { state.focus.operand_share() } else { 0.0 };
         let offspring =
             self.each(Work::Offspring, picks.iter().collect(), |mutator, (parent, distance), random| {
-                let (candidate, operator) = mutator.offspring(parent.tree.as_deref()?, *distance, random)?;
+                let (candidate, operator) = mutator.offspring(parent, *distance, random)?;
                 Some((Candidate { operands: random.random_bool(share), ..candidate }, operator))
             });
         for (candidate, operator) in offspring.into_iter().flatten() {
@@ -203,7 +210,7 @@ impl Search {
     fn advance_jobs(&mut self, size: usize, random: &mut Random) {
         let (state, rate) = (&mut self.state, self.settings.rates.solve);
         let count = (rate * (2.0 + size as f64 / 256.0)).ceil() as usize;
-        state.focus.renew_jobs(count, &state.archive, state.generation, random);
+        state.focus.renew_jobs(count, &state.archive, state.generation, &self.settings.rates, random);
         let mut jobs = std::mem::take(&mut state.focus.jobs);
         let wishes = self.each(Work::Jobs, jobs.iter_mut().collect(), |mutator, job, random| {
             job.advance(mutator, &self.state.seen, random)

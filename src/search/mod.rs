@@ -1,7 +1,7 @@
 //! Evolves suites. It proposes inputs and is told their results, and does no I/O.
 //!
 //! Results are taken in one by one, in the order proposed, and goals that are already covered are ignored. So the
-//! search does not depend on where a batch is cut, or on when the subject learns that a goal is retired.
+//! search does not depend on where a batch is cut.
 
 mod archive;
 mod donors;
@@ -10,6 +10,7 @@ mod edit;
 mod fitness;
 mod focus;
 mod generation;
+mod hotspot;
 mod operands;
 mod operators;
 mod outside;
@@ -60,11 +61,13 @@ pub(crate) struct Candidate {
     pub operands: bool,
     /// Its execution should report retired goals too.
     pub full: bool,
+    /// The nodes in which it differs from its parent, if it has one.
+    spot: Option<std::ops::Range<u32>>,
 }
 
 impl Candidate {
     pub(crate) fn new(input: Vec<u8>, tree: Option<Tree>) -> Self {
-        Self { input, tree, operands: false, full: false }
+        Self { input, tree, operands: false, full: false, spot: None }
     }
 
     fn key(&self) -> Key {
@@ -114,6 +117,8 @@ enum Purpose {
     Member,
     /// Bred from the archive, first with this one of `Operator::ALL`.
     Offspring(usize),
+    /// Derived from scratch.
+    Fresh,
     /// Wanted by this solver job.
     Probe(usize, solver::Probe),
     Other,
@@ -171,15 +176,13 @@ impl Search {
     ) -> Self {
         state.archive.share();
         let mut donors = Donors::default();
-        for tree in state.corpus.iter().chain(state.archive.tests()).filter_map(|test| test.tree.as_ref()) {
-            donors.add(&generator, tree);
-        }
+        state.corpus.iter().chain(state.archive.tests()).for_each(|test| donors.add(&generator, test));
         Self { settings, generator, parser, donors, state }
     }
 
     /// At most `limit` inputs that have not run yet. Empty when no new one can be found.
     pub(crate) fn propose(&mut self, limit: usize) -> &[Arc<Candidate>] {
-        if self.state.done == self.state.queue.len() {
+        if self.ends_generation() {
             self.refill();
         }
         let waiting = &self.state.queue[self.state.done..];
@@ -188,7 +191,7 @@ impl Search {
 
     /// Takes the results of the first so many inputs proposed. Returns the goals that it no longer needs to hear of.
     pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Vec<Goal> {
-        let (state, algorithm) = (&mut self.state, self.settings.algorithm);
+        let (state, algorithm, rates) = (&mut self.state, self.settings.algorithm, &self.settings.rates);
         let mut fresh = Vec::new();
         for mut execution in executions {
             let (candidate, purpose) = (&state.queue[state.done], state.purposes[state.done]);
@@ -201,26 +204,35 @@ impl Search {
             if let Some(tree) = &candidate.tree {
                 tree.iter().for_each(|node| state.used[node.alt as usize] = true);
                 if gain.covered > 0 {
-                    self.donors.add(&self.generator, tree);
+                    self.donors.add(&self.generator, candidate);
                 }
             }
             if algorithm == Algorithm::Gp {
                 execution.covered = fresh[before..].to_vec();
                 execution.near.retain(|near| !state.archive.is_covered(near.goal));
-                state.focus.observe(candidate, &execution, &state.archive, state.generation);
+                state.focus.observe(candidate, &execution, &state.archive, state.generation, rates);
             }
             match purpose {
+                // A slow test would spread through the suites, which know nothing of cost.
+                Purpose::Member
+                    if algorithm == Algorithm::Gp && state.focus.is_slow(execution.steps, rates) => {}
                 Purpose::Member if algorithm != Algorithm::Rnd => {
                     state
                         .population
                         .store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
                 }
-                Purpose::Offspring(operator) => state.focus.reward(operator, gain),
+                Purpose::Offspring(operator) => state.focus.reward(Some(operator), gain),
+                Purpose::Fresh => state.focus.reward(None, gain),
                 _ => {}
             }
         }
         // The published fitness counts every goal for ever.
         if algorithm == Algorithm::GpPaper { Vec::new() } else { fresh }
+    }
+
+    /// Whether all inputs of this generation have their results.
+    pub(crate) fn ends_generation(&self) -> bool {
+        self.state.done == self.state.queue.len()
     }
 
     pub(crate) fn archive(&self) -> &Archive {

@@ -1,5 +1,7 @@
 //! The tree operators of `gp`. Each keeps types, and finishing the tree binds its identifiers again.
 
+use std::ops::Range;
+
 use rand::RngExt;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
@@ -8,8 +10,8 @@ use super::edit::{estrange, graft, replace, room};
 use super::population::TreeOperators;
 use super::published::Published;
 use super::spelling::{Spelling, respell, with_value};
-use super::words::{Words, is_number};
-use super::{Candidate, Rates};
+use super::words::Words;
+use super::{Candidate, Rates, hotspot};
 use crate::derive::{Deriver, Generator, values};
 use crate::grammar::{Leaf, RuleKind};
 use crate::parse::Parser;
@@ -63,13 +65,20 @@ pub(super) struct Mutator<'a> {
     pub parser: &'a Parser,
     pub donors: &'a Donors,
     pub words: &'a Words,
-    /// The chances of `Operator::ALL`.
-    pub weights: &'a [f64],
+    pub weights: &'a Weights,
+}
+
+#[derive(Default)]
+pub(super) struct Weights {
+    /// Those of `Operator::ALL`.
+    pub operators: [f64; Operator::ALL.len()],
+    /// The chance that a change is made near the last one.
+    pub spot: f64,
 }
 
 impl TreeOperators for Mutator<'_> {
     fn mutate(&mut self, test: &Candidate, random: &mut Random) -> Option<Candidate> {
-        self.offspring(test.tree.as_deref()?, None, random).map(|(candidate, _)| candidate)
+        self.offspring(test, None, random).map(|(candidate, _)| candidate)
     }
 
     fn cross(&mut self, a: &Candidate, b: &Candidate, random: &mut Random) -> [Option<Candidate>; 2] {
@@ -91,41 +100,50 @@ impl<'a> Mutator<'a> {
     /// from the branch that it is bred for.
     pub(super) fn offspring(
         &mut self,
-        nodes: &[Node],
+        parent: &Candidate,
         distance: Option<f64>,
         random: &mut Random,
     ) -> Option<(Candidate, Operator)> {
-        let (mut result, first) = self.any(nodes, distance, random)?;
+        let nodes = parent.tree.as_deref()?;
+        let (mut result, first) = self.any(nodes, parent.spot.as_ref(), distance, random)?;
+        let mut spot = hotspot::changed(nodes, &result);
         while random.random_ratio(1, 3) {
-            result = self.any(&result, None, random).map_or(result, |(changed, _)| changed);
+            if let Some((next, _)) = self.any(&result, Some(&spot), None, random) {
+                (spot, result) = (hotspot::changed(&result, &next), next);
+            }
         }
-        Some((self.finish(result, random)?, first))
+        Some((Candidate { spot: Some(spot), ..self.finish(result, random)? }, first))
     }
 
     fn any(
         &mut self,
         nodes: &[Node],
+        spot: Option<&Range<u32>>,
         distance: Option<f64>,
         random: &mut Random,
     ) -> Option<(Vec<Node>, Operator)> {
         (0..4).find_map(|_| {
-            let operator = Operator::ALL[weighted(self.weights.iter().copied(), random)?];
-            Some((self.apply(operator, nodes, distance, random)?, operator))
+            let operator = Operator::ALL[weighted(self.weights.operators.into_iter(), random)?];
+            let spot = spot.filter(|_| random.random_bool(self.weights.spot));
+            let area = spot.map_or(0..nodes.len(), |spot| hotspot::around(nodes, spot, random));
+            Some((self.apply(operator, nodes, area, distance, random)?, operator))
         })
     }
 
+    /// Changes one of the nodes in `area`.
     pub(super) fn apply(
         &mut self,
         operator: Operator,
         nodes: &[Node],
+        area: Range<usize>,
         distance: Option<f64>,
         random: &mut Random,
     ) -> Option<Vec<Node>> {
         match operator {
-            Operator::Value => self.change_value(nodes, distance, random),
-            Operator::Constant => self.spell_constant(nodes, random),
+            Operator::Value => self.change_value(nodes, area, distance, random),
+            Operator::Constant => self.spell_constant(nodes, area, random),
             _ => (0..TRIES).find_map(|_| {
-                let at = self.point(nodes, random);
+                let at = self.point(nodes, &area, random);
                 match operator {
                     Operator::Regrow => self.regrow(nodes, at, random),
                     Operator::Splice => self.splice(nodes, at, random),
@@ -138,10 +156,10 @@ impl<'a> Mutator<'a> {
     }
 
     /// A node whose rule has a choice. Tokens have many nodes, which would otherwise draw most changes.
-    fn point(&self, nodes: &[Node], random: &mut Random) -> usize {
+    fn point(&self, nodes: &[Node], area: &Range<usize>, random: &mut Random) -> usize {
         let mut at = 0;
         for _ in 0..TRIES {
-            at = random.random_range(0..nodes.len());
+            at = random.random_range(area.clone());
             let rule = self.generator().grammar().rule_of(nodes[at].alt);
             let odds = match rule.kind {
                 RuleKind::Token if nodes[at].len > 1 => 1.0,
@@ -225,12 +243,13 @@ impl<'a> Mutator<'a> {
     fn change_value(
         &mut self,
         nodes: &[Node],
+        area: Range<usize>,
         distance: Option<f64>,
         random: &mut Random,
     ) -> Option<Vec<Node>> {
         let generator = self.generator();
         let leaves: Vec<_> =
-            (0..nodes.len()).filter_map(|at| Some((at, generator.grammar().leaf(nodes[at].alt)?))).collect();
+            area.filter_map(|at| Some((at, generator.grammar().leaf(nodes[at].alt)?))).collect();
         (0..TRIES).find_map(|_| {
             let &(at, leaf) = leaves.choose(random)?;
             if let Leaf::Identifier(_) = leaf {
@@ -250,7 +269,12 @@ impl<'a> Mutator<'a> {
         })
     }
 
-    fn spell_constant(&mut self, nodes: &[Node], random: &mut Random) -> Option<Vec<Node>> {
+    fn spell_constant(
+        &mut self,
+        nodes: &[Node],
+        area: Range<usize>,
+        random: &mut Random,
+    ) -> Option<Vec<Node>> {
         let (generator, grammar) = (self.generator(), self.generator().grammar());
         let has_text = |&at: &usize| match grammar.rule_of(nodes[at].alt) {
             rule if rule.kind == RuleKind::Token => nodes[at].len > 1,
@@ -262,19 +286,22 @@ impl<'a> Mutator<'a> {
                     && rule.is_named()
             }
         };
-        let places: Vec<_> = (0..nodes.len()).filter(has_text).collect();
+        let places: Vec<_> = area.filter(has_text).collect();
         (0..3).find_map(|_| {
             let at = *places.choose(random)?;
             let old = Spelling::new(generator, tree::subtree(nodes, at)).text;
-            let word = self.words.draw_kind(is_number(&old), random)?;
             // The old text's first and last character are its quotes, if it has any.
-            let text = match old.as_slice() {
-                [first, .., last] if first.is_ascii_punctuation() && last.is_ascii_punctuation() => {
-                    [&[*first], word, &[*last]].concat()
-                }
-                _ => word.to_vec(),
-            };
-            respell(generator, self.parser, nodes, at, &text)
+            let quoted =
+                matches!(old[..], [a, .., z] if a.is_ascii_punctuation() && z.is_ascii_punctuation());
+            let inner = usize::from(quoted)..old.len() - usize::from(quoted);
+            let word = self.words.instead_of(&old[inner.clone()], quoted, random)?;
+            respell(
+                generator,
+                self.parser,
+                nodes,
+                at,
+                &[&old[..inner.start], word, &old[inner.end..]].concat(),
+            )
         })
     }
 }

@@ -59,6 +59,10 @@ pub(crate) struct Rates {
     pub operand: f64,
     pub solve: f64,
     pub nearest: f64,
+    pub suites: f64,
+    pub fresh: f64,
+    pub spot: f64,
+    pub thrift: f64,
 }
 
 impl Default for Settings {
@@ -83,15 +87,59 @@ impl Default for Settings {
 
 impl Default for Rates {
     fn default() -> Self {
-        let [regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest] = [1.0; 10];
-        Self { regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest }
+        let [
+            regrow,
+            splice,
+            insert,
+            remove,
+            repeat,
+            value,
+            constant,
+            operand,
+            solve,
+            nearest,
+            suites,
+            fresh,
+            spot,
+            thrift,
+        ] = [1.0; 14];
+        Self {
+            regrow,
+            splice,
+            insert,
+            remove,
+            repeat,
+            value,
+            constant,
+            operand,
+            solve,
+            nearest,
+            suites,
+            fresh,
+            spot,
+            thrift,
+        }
     }
 }
 
 impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
-        let Rates { regrow, splice, insert, remove, repeat, value, constant, operand, solve, nearest } =
-            self.rates;
+        let Rates {
+            regrow,
+            splice,
+            insert,
+            remove,
+            repeat,
+            value,
+            constant,
+            operand,
+            solve,
+            nearest,
+            suites,
+            fresh,
+            spot,
+            thrift,
+        } = self.rates;
         let chances = [
             ("crossover", self.crossover),
             ("tree_crossover", self.tree_crossover),
@@ -110,6 +158,10 @@ impl Settings {
             ("rates.operand", operand),
             ("rates.solve", solve),
             ("rates.nearest", nearest),
+            ("rates.suites", suites),
+            ("rates.fresh", fresh),
+            ("rates.spot", spot),
+            ("rates.thrift", thrift),
         ];
         let others = [
             ("population", self.population as f64, 2.0, MAX_POPULATION as f64),

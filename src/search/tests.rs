@@ -205,14 +205,14 @@ fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
     let parser = Parser::new(generator.grammar().clone());
     let mut pool: Vec<Candidate> = Sentences::new(&generator, 1).take(40).map(Candidate::from).collect();
     let (mut donors, mut words) = (Donors::default(), words::Words::default());
-    pool.iter().for_each(|test| donors.add(&generator, test.tree.as_ref().unwrap()));
+    pool.iter().for_each(|test| donors.add(&generator, test));
     ["word", "7", "Not lower case"].iter().for_each(|word| words.add(word.as_bytes()));
     let mut mutator = Mutator {
         deriver: Published(generator.deriver()),
         parser: &parser,
         donors: &donors,
         words: &words,
-        weights: &[],
+        weights: &Default::default(),
     };
     let mut random = random::stream(1, [0; 3]);
     let mut changed = [0; Operator::ALL.len() + 2];
@@ -220,8 +220,8 @@ fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
         let (at, which) = (round % pool.len(), round % changed.len());
         let offspring = match Operator::ALL.get(which) {
             Some(&operator) => {
-                let nodes =
-                    mutator.apply(operator, pool[at].tree.as_deref().unwrap(), Some(2.0), &mut random);
+                let nodes = pool[at].tree.as_deref().unwrap();
+                let nodes = mutator.apply(operator, nodes, 0..nodes.len(), Some(2.0), &mut random);
                 nodes.and_then(|nodes| mutator.finish(nodes, &mut random))
             }
             None if which == Operator::ALL.len() => mutator.deriver.mutate(&pool[at], &mut random),
@@ -267,8 +267,9 @@ fn breed_from(grammar: &str, text: &str, count: usize) {
         postcard::from_bytes(&postcard::to_stdvec(&parser.parse(start, text.as_bytes()).unwrap()).unwrap())
             .unwrap();
     let (mut donors, words) = (Donors::default(), words::Words::default());
-    donors.add(&generator, &tree);
-    let weights = [1.0; Operator::ALL.len()];
+    let test = Candidate::new(text.clone().into(), Some(tree));
+    donors.add(&generator, &test);
+    let weights = operators::Weights { operators: [1.0; Operator::ALL.len()], spot: 0.5 };
     let mut mutator = Mutator {
         deriver: Published(generator.deriver()),
         parser: &parser,
@@ -277,7 +278,7 @@ fn breed_from(grammar: &str, text: &str, count: usize) {
         weights: &weights,
     };
     let mut random = random::stream(1, [0; 3]);
-    let offspring = (0..2 * count).filter_map(|_| mutator.offspring(&tree, None, &mut random)).take(count);
+    let offspring = (0..2 * count).filter_map(|_| mutator.offspring(&test, None, &mut random)).take(count);
     assert_eq!(
         offspring
             .map(|(child, _)| parser.parse(start, &child.input).map(drop).is_ok())

@@ -1,29 +1,54 @@
 //! The subject's own words: its constants, and the strings that its conditions were seen to compare.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
-use crate::random::Random;
+use crate::random::{Random, log_uniform};
 
 const MAX_WORDS: usize = 20_000;
 const MAX_LENGTH: usize = 64;
+/// How far apart two words that count as neighbours can be listed.
+const NEIGHBOURHOOD: u64 = 16;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Words {
-    known: BTreeSet<Vec<u8>>,
-    texts: Vec<Vec<u8>>,
-    numbers: Vec<Vec<u8>>,
+    /// Each word's place in the list of its kind.
+    known: BTreeMap<Vec<u8>, usize>,
+    /// For each `Kind`, in the order in which they came.
+    lists: [Vec<Vec<u8>>; 3],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Number,
+    Name,
+    Other,
+}
+
+impl Kind {
+    fn of(word: &[u8]) -> Self {
+        if is_number(word) {
+            Self::Number
+        } else if word.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            Self::Name
+        } else {
+            Self::Other
+        }
+    }
 }
 
 impl Words {
     pub(super) fn add(&mut self, word: &[u8]) {
         if (1..=MAX_LENGTH).contains(&word.len())
             && self.known.len() < MAX_WORDS
-            && self.known.insert(word.to_vec())
+            && !self.known.contains_key(word)
         {
-            if is_number(word) { &mut self.numbers } else { &mut self.texts }.push(word.to_vec());
+            let list = &mut self.lists[Kind::of(word) as usize];
+            self.known.insert(word.to_vec(), list.len());
+            list.push(word.to_vec());
         }
     }
 
@@ -32,17 +57,22 @@ impl Words {
     }
 
     pub(super) fn draw(&self, random: &mut Random) -> Option<&[u8]> {
-        self.draw_kind(random.random_ratio(1, 4), random)
+        let list = self.lists.choose_weighted(random, |list| list.len().min(100)).ok()?;
+        list.choose(random).map(Vec::as_slice)
     }
 
-    /// A number or a text, as wished, or else one of the other kind.
-    pub(super) fn draw_kind(&self, number: bool, random: &mut Random) -> Option<&[u8]> {
-        let list = if number && !self.numbers.is_empty() || self.texts.is_empty() {
-            &self.numbers
-        } else {
-            &self.texts
-        };
-        (!list.is_empty()).then(|| list[random.random_range(0..list.len())].as_slice())
+    /// A word that a token which spells `old` can probably spell too. Words that are listed together, as a
+    /// library's functions are, tend to suit the same place.
+    pub(super) fn instead_of(&self, old: &[u8], quoted: bool, random: &mut Random) -> Option<&[u8]> {
+        let list = &self.lists[Kind::of(old) as usize];
+        if let Some(&place) = self.known.get(old).filter(|_| random.random()) {
+            let step = log_uniform(1, NEIGHBOURHOOD, random) as isize * if random.random() { 1 } else { -1 };
+            return Some(&list[(place as isize + step).rem_euclid(list.len() as isize) as usize]);
+        }
+        if quoted || list.is_empty() || random.random_ratio(1, 8) {
+            return self.draw(random);
+        }
+        list.choose(random).map(Vec::as_slice)
     }
 }
 

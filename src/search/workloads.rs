@@ -33,17 +33,19 @@ pub fn workloads(file: PathBuf, mut time: impl FnMut(&str, &mut dyn FnMut())) ->
     let (generator, parser) = (with(Strategy::Gena)?, Parser::new(grammar.clone()));
     let pool: Vec<Candidate> = Sentences::new(&generator, 1).take(500).map(Candidate::from).collect();
     let (mut donors, mut words) = (Donors::default(), Words::default());
-    pool.iter().filter_map(|test| test.tree.as_ref()).for_each(|tree| donors.add(&generator, tree));
+    pool.iter().for_each(|test| donors.add(&generator, test));
     ["format", "255"].iter().for_each(|word| words.add(word.as_bytes()));
     let deriver = Published(generator.deriver());
-    let mut mutator = Mutator { deriver, parser: &parser, donors: &donors, words: &words, weights: &[] };
+    let mut mutator =
+        Mutator { deriver, parser: &parser, donors: &donors, words: &words, weights: &Default::default() };
     let mut random = random::stream(1, [0; 3]);
     let mut pairs = pool.iter().cycle().zip(pool.iter().rev().cycle());
     for operator in Operator::ALL {
         time(&format!("operator/{operator:?}"), &mut || {
             let nodes = pairs
                 .next()
-                .and_then(|(test, _)| mutator.apply(operator, test.tree.as_deref()?, None, &mut random));
+                .and_then(|(test, _)| test.tree.as_deref())
+                .and_then(|nodes| mutator.apply(operator, nodes, 0..nodes.len(), None, &mut random));
             black_box(nodes.and_then(|nodes| mutator.finish(nodes, &mut random)));
         });
     }
@@ -63,6 +65,6 @@ pub fn workloads(file: PathBuf, mut time: impl FnMut(&str, &mut dyn FnMut())) ->
             .collect(),
     };
     let (suite, mut fitness) = ((0..20).map(trace).collect::<Vec<_>>(), Fitness::whole(7000));
-    time("fitness", &mut || drop(black_box(Some(fitness.of(&suite)))));
+    time("fitness", &mut || _ = black_box(fitness.of(&suite)));
     Ok(())
 }
