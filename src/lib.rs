@@ -28,4 +28,7 @@ pub use api::*;
 pub use cli::main as command_line;
 #[cfg(feature = "benchmarks")]
 #[doc(hidden)]
-pub use search::workloads::workloads;
+pub use {
+    derive::yardstick::{generation_speed, nautilus_rules},
+    search::workloads::workloads,
+};

@@ -14,6 +14,8 @@ mod sentences;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod values;
+#[cfg(feature = "benchmarks")]
+pub(crate) mod yardstick;
 
 use std::sync::Arc;
 

@@ -1,0 +1,16 @@
+//! Serves scripts/compare: `yardstick rules GRAMMAR`, or `yardstick uniform|gena GRAMMAR NODES`.
+
+use std::error::Error;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    match std::env::args().skip(1).collect::<Vec<_>>().as_slice() {
+        [_, file] => println!("{}", serde_json::to_string(&suitesmith::nautilus_rules(file.into())?)?),
+        [strategy, file, nodes] => {
+            let (count, bytes, seconds) =
+                suitesmith::generation_speed(file.into(), strategy == "gena", nodes.parse()?)?;
+            println!("{count} {bytes} {seconds}");
+        }
+        _ => return Err("wrong arguments".into()),
+    }
+    Ok(())
+}
