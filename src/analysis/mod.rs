@@ -2,3 +2,4 @@
 
 #[allow(dead_code, unused_imports)]
 pub(crate) mod c;
+pub(crate) mod solve;

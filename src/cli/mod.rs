@@ -12,6 +12,7 @@ mod reduce;
 mod replay;
 mod report;
 mod run;
+mod solve;
 
 use std::process::ExitCode;
 
@@ -54,6 +55,7 @@ enum Command {
     Generate(generate::Args),
     Parse(parse::Args),
     Learn(learn::Args),
+    Solve(solve::Args),
     /// Print the completion script for a shell
     #[command(after_help = "Example:\n  source <(suitesmith completions bash)")]
     Completions {
@@ -96,6 +98,7 @@ fn dispatch(command: Command) -> Result<Status> {
         Command::Generate(args) => generate::run(args),
         Command::Parse(args) => parse::run(args),
         Command::Learn(args) => learn::run(args),
+        Command::Solve(args) => solve::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "suitesmith", &mut script);

@@ -53,7 +53,7 @@ pub(super) fn java(text: &[u8]) -> String {
 }
 
 /// Octal escapes end after three digits, which hexadecimal ones do not. Two question marks could start a trigraph.
-pub(super) fn c(text: &[u8]) -> String {
+pub(crate) fn c(text: &[u8]) -> String {
     ascii_quoted(latin1(text), octal).replace("??", "?\\?").replace("??", "?\\?")
 }
 

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::subject::{self, Adapter};
 use crate::suite::{self, files};
 use case::Case;
+pub(crate) use literal::c as c_literal;
 
 /// Marks the files that a later export may replace.
 const MARK: &str = "Written by suitesmith export";

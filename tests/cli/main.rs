@@ -7,4 +7,5 @@ mod grammars;
 mod imports;
 mod languages;
 mod oracles;
+mod solve;
 mod support;

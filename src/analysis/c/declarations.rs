@@ -167,10 +167,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn enumeration(&mut self, node: &'a Node<'a>) {
-        let (mut next, mut low, mut high) = (0, 0, 0);
+        let (mut next, mut low, mut high, mut enumerators) = (0, 0, 0, Vec::new());
         for constant in node.inner.iter().filter(|child| child.kind == "EnumConstantDecl") {
             let value = constant.parts().next().and_then(|value| self.constant(value)).unwrap_or(next);
             self.scope.enumerators.insert(constant.id, value);
+            enumerators.push((constant.name.to_string(), value));
             (next, low, high) = (value + 1, low.min(value), high.max(value));
         }
         let fixed = node.fixed_underlying_type.as_ref().map(|spelled| self.ty(spelled));
@@ -186,7 +187,16 @@ impl<'a> Lowering<'a> {
         } else {
             format!("enum {}", node.name)
         };
-        let ty = self.unit.types.plain(Kind::Int(integer), Some(name));
+        let types = &mut self.unit.types;
+        let enumeration = self.body.function.is_none().then_some(types.enumerations.len());
+        types.enumerations.push(enumerators);
+        let ty = types.add(Type {
+            kind: Kind::Int(integer),
+            name: Some(name),
+            constant: false,
+            volatile: false,
+            enumeration,
+        });
         self.tag(node, "enum", ty);
     }
 

@@ -60,8 +60,15 @@ impl Compiler {
 
     /// Clang with the user's flags, and without warnings.
     pub(crate) fn command(&self) -> Command {
+        let mut command = self.plain_command();
+        command.args(&self.flags).args(LENIENT);
+        command
+    }
+
+    /// The same without the user's flags.
+    pub(crate) fn plain_command(&self) -> Command {
         let mut command = Command::new(&self.path);
-        command.current_dir(&self.directory).args(&self.flags).args(LENIENT);
+        command.current_dir(&self.directory).args(LENIENT);
         command
     }
 

@@ -101,7 +101,11 @@ impl<'a> Reader<'a> {
     fn declarator(&mut self, mut ty: TypeId) -> Option<TypeId> {
         while self.eat("*") {
             let (constant, volatile) = self.qualifiers();
-            ty = self.types.add(Type { kind: Kind::Pointer(ty), name: None, constant, volatile });
+            // Only clang knows the struct behind a `va_list` by its tag.
+            let is_list = self.types[ty].name.as_deref() == Some("struct __va_list_tag");
+            let name = is_list.then(|| "__builtin_va_list".into());
+            ty =
+                self.types.add(Type { kind: Kind::Pointer(ty), name, constant, volatile, enumeration: None });
         }
         if !self.rest.trim_start().starts_with("(*") {
             return self.suffixes(ty);

@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TypeId(u32);
 
 /// Indexes [`Types::records`].
@@ -17,6 +17,8 @@ pub(crate) struct Type {
     pub name: Option<String>,
     pub constant: bool,
     pub volatile: bool,
+    /// Indexes [`Types::enumerations`].
+    pub enumeration: Option<usize>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -75,7 +77,8 @@ pub(crate) struct Types {
     all: Vec<Type>,
     ids: FxHashMap<Type, TypeId>,
     pub records: Vec<Record>,
-    pub signed_char: bool,
+    /// The enumerators of each enumeration outside functions, with their values.
+    pub enumerations: Vec<Vec<(String, i128)>>,
 }
 
 impl Integer {
@@ -101,11 +104,18 @@ impl Index<TypeId> for Types {
 impl Types {
     pub(crate) const INT: TypeId = TypeId(0);
     pub(crate) const CHAR: TypeId = TypeId(1);
+    pub(crate) const BYTE: TypeId = TypeId(2);
 
     pub(super) fn new(signed_char: bool) -> Self {
-        let mut types = Self { all: Vec::new(), ids: FxHashMap::default(), records: Vec::new(), signed_char };
+        let mut types = Self {
+            all: Vec::new(),
+            ids: FxHashMap::default(),
+            records: Vec::new(),
+            enumerations: Vec::new(),
+        };
         types.plain(Kind::Int(Integer::INT), Some("int".into()));
         types.plain(Kind::Int(Integer { bits: 8, signed: signed_char }), Some("char".into()));
+        types.plain(Kind::Int(Integer { bits: 8, signed: false }), Some("unsigned char".into()));
         types
     }
 
@@ -117,7 +127,16 @@ impl Types {
     }
 
     pub(super) fn plain(&mut self, kind: Kind, name: Option<String>) -> TypeId {
-        self.add(Type { kind, name, constant: false, volatile: false })
+        self.add(Type { kind, name, constant: false, volatile: false, enumeration: None })
+    }
+
+    /// Some type of this kind, if the unit has one.
+    pub(crate) fn find(&self, kind: &Kind) -> Option<TypeId> {
+        self.all.iter().position(|ty| ty.kind == *kind).map(|index| TypeId(index as u32))
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.all.iter().filter_map(|ty| ty.name.as_deref())
     }
 
     pub(crate) fn integer(&self, ty: TypeId) -> Option<Integer> {
