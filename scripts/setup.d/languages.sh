@@ -15,7 +15,7 @@ node -e 'process.exit(require("module").register ? 0 : 1)' ||
     ln -sf "$TOOLS/node/node_modules/node/bin/node" "$TOOLS/venv/bin/node"
 
 for artifact in com.google.googlejavaformat:google-java-format:1.24.0:jar:all-deps \
-    org.ow2.asm:asm:9.9 org.ow2.asm:asm-tree:9.9 org.mozilla:rhino:1.7R4; do
+    org.ow2.asm:asm:9.9 org.ow2.asm:asm-tree:9.9 org.ow2.asm:asm-analysis:9.9 org.mozilla:rhino:1.7R4; do
     IFS=: read -r _ name version _ classifier <<<"$artifact"
     [ -f "$TOOLS/java/$name-$version${classifier:+-$classifier}.jar" ] ||
         MAVEN_OPTS="${MAVEN_OPTS:--XX:TieredStopAtLevel=1}" mvn -B -q -DoutputDirectory="$TOOLS/java" \

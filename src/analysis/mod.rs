@@ -2,4 +2,5 @@
 
 #[allow(dead_code, unused_imports)]
 pub(crate) mod c;
+pub(crate) mod observe;
 pub(crate) mod solve;

@@ -9,6 +9,7 @@ use super::budget::{self, Budget};
 use super::settings::Settings;
 use crate::error::{Error, Result};
 use crate::oracle::Comparison;
+use crate::subject::Adapter;
 use crate::{derive, search, subject};
 
 const TABLES: [&str; 8] =
@@ -30,6 +31,8 @@ pub(crate) struct Config {
     pub comparison: Comparison,
     /// Whether the grammar's terms give expectations.
     pub denotations: bool,
+    /// How many variables to record on each test.
+    pub observe: usize,
     pub search: search::Settings,
     pub budget: Budget,
     pub checkpoint_interval: Duration,
@@ -97,19 +100,23 @@ impl Config {
         }
         let mut oracle = settings.section("oracle")?;
         let denotations = oracle.remove("denotations").map_or(Some(true), |value| value.as_bool());
+        let observe = oracle.remove("observe").map_or(Some(0), |value| value.as_integer()?.try_into().ok());
         let search: search::Settings = settings.table("search")?;
         search.check().map_err(|error| {
             let message = error.to_string();
             settings.error(message.split('`').nth(1).unwrap_or("search"), &message)
         })?;
-        Ok(Self {
+        let config = Self {
+            observe: observe.ok_or_else(|| {
+                settings.error("oracle.observe", "`oracle.observe` is a number of variables, such as 10")
+            })?,
             denotations: denotations.ok_or_else(|| {
                 settings.error("oracle.denotations", "`oracle.denotations` is true or false")
             })?,
             derivation: settings.parse("derivation", derivation, &own)?,
             subject: subject_table(&settings, "subject")?,
             reference: subject_table(&settings, "reference")?,
-            comparison: settings.parse("oracle", oracle, &["denotations"])?,
+            comparison: settings.parse("oracle", oracle, &["denotations", "observe"])?,
             search,
             budget: settings.table("budget")?,
             checkpoint_interval: settings
@@ -120,7 +127,27 @@ impl Config {
             directory,
             grammar,
             samples,
-        })
+        };
+        if config.observe > 0 {
+            config.observable_subject()?;
+        }
+        Ok(config)
+    }
+
+    /// The subject, if its variables can be analysed and recorded.
+    pub(crate) fn observable_subject(&self) -> Result<&subject::Config> {
+        let subject = self.subject()?;
+        let (key, problem) = match subject.adapter {
+            Adapter::Jvm => return Ok(subject),
+            Adapter::C if subject.binary.is_none() => return Ok(subject),
+            Adapter::C => ("subject.binary", "observing variables needs `sources`, not a `binary`".into()),
+            other => (
+                "subject.adapter",
+                format!("the `{other}` adapter cannot observe variables; `c` and `jvm` can"),
+            ),
+        };
+        let error = self.settings.error(key, &problem);
+        Err(if self.observe > 0 { error.help("set `oracle.observe` to 0") } else { error })
     }
 
     pub(crate) fn subject(&self) -> Result<&subject::Config> {

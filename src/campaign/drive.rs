@@ -209,6 +209,13 @@ impl Campaign<'_> {
         ledger.extra_executions += runner.executions - before;
         let complete = settled && minimised.complete;
         let mut results = self.results(Some(minimised));
+        // The suite is written even if this fails.
+        let observed = match self.config.observe > 0 && !results.tests.is_empty() && !stop.interrupted() {
+            true => {
+                super::observe::record(self.config, &mut results.tests, stop).map(|it| results.variables = it)
+            }
+            false => Ok(()),
+        };
         results.summary.ended = Some(if stop.interrupted() { End::Interrupted } else { end });
         results.summary.closing_seconds = started.elapsed().as_millis() as f64 / 1e3;
         results.summary.closing_complete = complete;
@@ -217,7 +224,12 @@ impl Campaign<'_> {
             report::write(run, &results)?;
             results.write(run)?;
         }
-        Ok(results)
+        match observed {
+            Err(error) if !stop.interrupted() => {
+                Err(error.help("the suite is complete but for `oracle.observe`"))
+            }
+            _ => Ok(results),
+        }
     }
 }
 

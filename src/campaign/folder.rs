@@ -12,10 +12,11 @@ const LOCK: &str = ".lock";
 /// Where runs go that are given no folder.
 const RUNS: &str = "runs";
 /// What a finished run holds beside its checkpoint and origin. The summary goes first, since it vouches for the rest.
-const RESULTS: [&str; 9] = [
+const RESULTS: [&str; 10] = [
     "summary.json",
     "suite.jsonl",
     "suite",
+    crate::suite::observed::FILE,
     "failures.jsonl",
     "failures",
     "coverage.json",

@@ -8,6 +8,7 @@ mod drive;
 mod fingerprint;
 mod folder;
 mod ledger;
+pub(crate) mod observe;
 mod origin;
 mod reduce;
 mod results;

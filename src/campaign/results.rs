@@ -44,7 +44,14 @@ impl Campaign<'_> {
             ..Summary::default()
         };
         let failures = ledger.failures.records(&replay_command(self.run));
-        Results { summary, tests, failures, coverage, timeline: ledger.timeline.clone() }
+        Results {
+            summary,
+            tests,
+            variables: Vec::new(),
+            failures,
+            coverage,
+            timeline: ledger.timeline.clone(),
+        }
     }
 
     fn coverage(&self, hits: Vec<u32>) -> Coverage {

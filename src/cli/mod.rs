@@ -6,6 +6,7 @@ mod export;
 mod generate;
 mod init;
 mod learn;
+mod observe;
 mod output;
 mod parse;
 mod reduce;
@@ -56,6 +57,7 @@ enum Command {
     Parse(parse::Args),
     Learn(learn::Args),
     Solve(solve::Args),
+    Observe(observe::Args),
     /// Print the completion script for a shell
     #[command(after_help = "Example:\n  source <(suitesmith completions bash)")]
     Completions {
@@ -99,6 +101,7 @@ fn dispatch(command: Command) -> Result<Status> {
         Command::Parse(args) => parse::run(args),
         Command::Learn(args) => learn::run(args),
         Command::Solve(args) => solve::run(args),
+        Command::Observe(args) => observe::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "suitesmith", &mut script);

@@ -5,11 +5,14 @@ use std::time::Instant;
 
 use super::run::interruptible;
 use super::{Status, output};
+use crate::campaign::observe::{self, Found};
 use crate::campaign::{self, Origin};
 use crate::error::{Error, Result};
+use crate::oracle::OracleKind;
 use crate::report::{self, counted};
 use crate::stop::Stop;
 use crate::subject;
+use crate::suite::observed::{self, Observed};
 use crate::suite::replay::{Replayed, Stored, replay};
 use crate::suite::{self, Failure, Test, files};
 use crate::text::show;
@@ -55,33 +58,53 @@ fn run_until(args: &Args, stop: &Stop) -> Result<Status> {
     // One process, so that a suite meets any state of the subject in the same order on every machine.
     let mut subject = subject::start(config.subject()?, &config.directory, 1, stop)?;
     let started = Instant::now();
-    let replay = replay(subject.as_mut(), &stored, &config.comparison, stop)?;
+    let mut replay = replay(subject.as_mut(), &stored, &config.comparison, stop)?;
+    let found = match config.observe > 0 && !stop.reached() {
+        true => observe::check(&config, &observed::read(&args.run)?, &tests, &mut replay.tests, stop)?,
+        false => Found::default(),
+    };
     if let Some(path) = &args.junit {
         let xml = report::junit(&config.name(), &replay.tests, started.elapsed());
         let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
         folder.and_then(|()| std::fs::write(path, xml)).map_err(|cause| Error::io("write", path, cause))?;
     }
-    let changed: Vec<&Replayed<'_>> = replay.tests.iter().filter(|test| !test.passed).collect();
+    let changed: Vec<&Replayed<'_>> = replay.tests.iter().filter(|test| !test.passed()).collect();
     for test in &changed {
-        let kind = test.stored.oracle.map(|oracle| format!(" ({})", oracle.kind)).unwrap_or_default();
-        let verdict = if args.accept && test.new_recording().is_some() { "ACCEPTED" } else { "FAILED" };
+        let kind = if test.holds {
+            Some(OracleKind::Recorded)
+        } else {
+            test.stored.oracle.map(|oracle| oracle.kind)
+        };
+        let kind = kind.map(|kind| format!(" ({kind})")).unwrap_or_default();
+        let verdict = if args.accept && test.is_acceptable() { "ACCEPTED" } else { "FAILED" };
         output::line(format_args!(
             "{verdict} {}{kind}\n{}\n",
             show(test.stored.file.as_bytes(), 200),
             test.diff()
         ))?;
     }
-    let acceptable = changed.iter().filter(|test| test.new_recording().is_some()).count();
+    found.gone.iter().try_for_each(|variable| output::line(format_args!("GONE {variable}")))?;
+    let acceptable = changed.iter().filter(|test| test.is_acceptable()).count();
     let accepted = if args.accept { acceptable } else { 0 };
-    if accepted > 0 {
-        accept(&args.run, tests.clone(), &changed)?;
+    if accepted > 0 || args.accept && found.present.len() + found.gone.len() > 0 {
+        accept(&args.run, tests.clone(), &changed, &found)?;
     }
     let mut line =
         format!("{} passed, {} failed", replay.tests.len() - changed.len(), changed.len() - accepted);
     line.extend(args.accept.then(|| format!(", {accepted} accepted")));
     let total = subject.program().branches.len();
     line.extend((total > 0).then(|| format!("; {} of {total} branches covered", replay.branches_covered)));
+    line.extend(
+        (!found.present.is_empty())
+            .then(|| format!("; {} checked", counted(found.present.len(), "variable"))),
+    );
+    line.extend(
+        (!found.gone.is_empty()).then(|| format!("; {} gone", counted(found.gone.len(), "variable"))),
+    );
     output::line(line)?;
+    if config.observe == 0 && tests.iter().any(|test| test.observed.is_some()) {
+        output::note("the suite's variables were not checked, since `oracle.observe` is 0");
+    }
     if acceptable > accepted {
         output::note(format_args!(
             "{} changed; if that is as intended, add --accept",
@@ -112,12 +135,24 @@ fn select<'a>(tests: &'a [Test], failures: &'a [Failure], only: &[&Path]) -> Res
     Ok(stored)
 }
 
-fn accept(run: &Path, mut tests: Vec<Test>, changed: &[&Replayed<'_>]) -> Result<()> {
+/// Variables take their positions of today, and those that are gone are forgotten.
+fn accept(run: &Path, mut tests: Vec<Test>, changed: &[&Replayed<'_>], found: &Found) -> Result<()> {
     for test in &mut tests {
-        let replayed = changed.iter().find(|replayed| replayed.stored.file == test.file);
+        let replayed = changed.iter().find(|it| it.stored.file == test.file && it.is_acceptable());
         if let Some(expected) = replayed.and_then(|replayed| replayed.new_recording()) {
             test.oracle.expected = expected;
         }
+        if let Some(Observed { expected, .. }) = &mut test.observed {
+            let changes = replayed.into_iter().flat_map(|replayed| &replayed.changes);
+            expected.extend(changes.map(|change| (change.variable.id.clone(), change.actual.clone())));
+            expected.retain(|id, _| found.gone.iter().all(|variable| variable.id != *id));
+        }
+        test.observed.take_if(|observed| observed.expected.is_empty());
     }
-    files::write_lines(&run.join("suite.jsonl"), &tests)
+    files::write_lines(&run.join("suite.jsonl"), &tests)?;
+    if found.present.is_empty() && found.gone.is_empty() {
+        Ok(())
+    } else {
+        observed::write(run, &found.present)
+    }
 }

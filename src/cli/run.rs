@@ -138,6 +138,11 @@ fn print(results: &Results, run: &Path) -> Result<()> {
             (count > 0).then(|| format!("{count} {kind}"))
         });
     let kinds = kinds.collect::<Vec<_>>().join(", ");
+    let mut kinds = if kinds.is_empty() { kinds } else { format!(" ({kinds})") };
+    kinds.extend(
+        (!results.variables.is_empty())
+            .then(|| format!(", observing {}", counted(results.variables.len(), "variable"))),
+    );
     let (covered, total) = (summary.branches_covered, summary.branches_total);
     output::line(format_args!(
         "search:   {} in {:.1}s; {}\n\
@@ -152,7 +157,7 @@ fn print(results: &Results, run: &Path) -> Result<()> {
         HumanCount(total as u64),
         percent(covered, total),
         counted(summary.suite_size, "test"),
-        if kinds.is_empty() { kinds } else { format!(" ({kinds})") },
+        kinds,
         summary.failures,
         run.display(),
     ))

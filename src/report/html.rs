@@ -6,7 +6,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::oracle::Oracle;
-use crate::suite::{Coverage, Results, files};
+use crate::suite::observed::Variable;
+use crate::suite::{Coverage, Results, Test, files};
 
 const MAX_SHOWN: usize = 2000;
 /// Source beyond this is left out, so that a browser can still open the page.
@@ -16,7 +17,7 @@ pub(super) fn page(results: &Results) -> String {
     let Results { summary, coverage, .. } = results;
     let tests = results.tests.iter().map(|test| {
         json!({"file": test.file, "input": shown(&test.input), "oracle": oracle(&test.oracle),
-            "outside": test.outside_grammar, "covers": test.covers})
+            "outside": test.outside_grammar, "covers": test.covers, "observed": observed(results, test)})
     });
     let failures = results.failures.iter().map(|failure| {
         json!({"kind": failure.kind, "pattern": failure.pattern, "count": failure.count, "input": shown(&failure.input),
@@ -30,6 +31,7 @@ pub(super) fn page(results: &Results) -> String {
     data["seed"] = json!(summary.seed.to_string());
     data["ending"] = json!(summary.ended.map(|end| end.to_string()));
     data["tests"] = tests.collect();
+    data["variables"] = json!(results.variables);
     data["failures"] = failures.collect();
     data["timeline"] =
         timeline.map(|at| json!([at.seconds, at.executions, at.branches_covered, at.fitness])).collect();
@@ -48,6 +50,16 @@ pub(crate) fn shown(input: &[u8]) -> String {
     let end = (MAX_SHOWN..MAX_SHOWN + 4).find(starts_character).unwrap_or(MAX_SHOWN).min(input.len());
     let lines = input[..end].split(|&byte| byte == b'\n').map(|line| crate::text::show(line, usize::MAX));
     lines.collect::<Vec<_>>().join("\n") + if end < input.len() { "…" } else { "" }
+}
+
+/// For each variable, how many values the test expects and which; null where it expects nothing.
+fn observed(results: &Results, test: &Test) -> Value {
+    let values = |variable: &Variable| test.observed.as_ref()?.expected.get(&variable.id);
+    results
+        .variables
+        .iter()
+        .map(|variable| json!(values(variable).map(|it| (it.count, it.to_string()))))
+        .collect()
 }
 
 fn oracle(oracle: &Oracle) -> Value {

@@ -9,7 +9,7 @@ use crate::suite::replay::Replayed;
 pub(crate) fn junit(campaign: &str, tests: &[Replayed<'_>], time: Duration) -> String {
     let campaign = escape(campaign);
     let errors = tests.iter().filter(|test| test.outcome.is_fault()).count();
-    let failures = tests.iter().filter(|test| !test.passed).count() - errors;
+    let failures = tests.iter().filter(|test| !test.passed()).count() - errors;
     let counts = format!(
         r#"tests="{}" failures="{failures}" errors="{errors}" time="{:.3}""#,
         tests.len(),
@@ -20,13 +20,16 @@ pub(crate) fn junit(campaign: &str, tests: &[Replayed<'_>], time: Duration) -> S
     );
     for test in tests {
         out += &format!(r#"    <testcase classname="{campaign}" name="{}""#, escape(test.stored.file));
-        if test.passed {
+        if test.passed() {
             out += "/>\n";
             continue;
         }
         let (element, kind) =
             if test.outcome.is_fault() { ("error", "fault") } else { ("failure", "wrong-result") };
-        let message = escape(&format!("got {}", crate::text::show(describe(&test.outcome).as_bytes(), 200)));
+        let message = escape(&match test.changes.first().filter(|_| test.holds) {
+            Some(change) => format!("{} changed", change.variable),
+            None => format!("got {}", crate::text::show(describe(&test.outcome).as_bytes(), 200)),
+        });
         let diff = escape(&test.diff());
         out += &format!(
             ">\n      <{element} type=\"{kind}\" message=\"{message}\">{diff}</{element}>\n    </testcase>\n"

@@ -4,7 +4,10 @@
 /**
  * @typedef {{kind: string, expected: string}} Oracle
  * @typedef {{function: string, line: number, label: string}} Place
- * @typedef {{file: string, input: string, oracle: Oracle, outside: boolean, covers: Place[]}} Test
+ * @typedef {{file: string, input: string, oracle: Oracle, outside: boolean, covers: Place[],
+ *   observed: ([count: number, values: string] | null)[]}} Test
+ * @typedef {{variable: string, function: string, file: string, line: number, source: string,
+ *   score: number}} Variable
  * @typedef {{kind: string, pattern: string, count: number, input: string, oracle: ?Oracle, actual: string,
  *   flaky: boolean, reduced: boolean, outside: boolean, reproduce: string}} Failure
  * @typedef {{rule: string, text: string, file: string, line: number}} Unused
@@ -14,7 +17,8 @@
  *   files: {name: string, text?: string, note?: string, lines?: string[]}[],
  *   functions: [name: string, file: number, line: number][],
  *   branches: [owner: number, line: number, label: number][], labels: string[], hits: number[],
- *   reached: number[], misses: Miss[], inputs: string[], alternatives: number, unused: Unused[]}} Data
+ *   reached: number[], misses: Miss[], inputs: string[], alternatives: number, unused: Unused[],
+ *   variables: Variable[]}} Data
  * @typedef {Node | string | false | null} Child
  */
 
@@ -39,6 +43,7 @@ document.addEventListener("DOMContentLoaded", () => {
   misses();
   source();
   suite();
+  variables();
   grammar();
 });
 
@@ -234,7 +239,7 @@ function suite() {
       data.tests,
       (test) => [
         make("pre", test.input),
-        make("pre", test.oracle.expected),
+        make("div", make("pre", test.oracle.expected), observed(test)),
         make(
           "div",
           make(`span.tag.${test.oracle.kind}`, test.oracle.kind),
@@ -243,6 +248,48 @@ function suite() {
         make("div", make("code", test.file), ...covers(test)),
       ],
       (test) => `${test.input} ${test.oracle.expected} ${test.oracle.kind} ${test.file}`,
+    ),
+  );
+}
+
+/** What a test expects of the observed variables. @param {Test} test */
+function observed(test) {
+  const rows = data.variables.flatMap(({ variable, function: owner }, index) => {
+    const values = test.observed[index]?.[1];
+    const name = owner.split("(")[0].split(".").pop();
+    return values ? [make("small", make("code", `${name}: ${variable}`), ` = ${values}`)] : [];
+  });
+  const summary = make("summary.quiet", counted(rows.length, "variable"));
+  return rows.length > 0 && make("details", summary, ...rows);
+}
+
+function variables() {
+  if (!data.variables.length) return;
+  find("#variables").hidden = find('nav [href="#variables"]').hidden = false;
+  const tests = (/** @type {Variable} */ variable) => {
+    const index = data.variables.indexOf(variable);
+    return data.tests.filter((test) => test.observed[index]?.[0]).length;
+  };
+  find("#variables").append(
+    make(
+      "p.quiet",
+      "Each test also expects the values that these definitions gave, in their order. They are recorded: only today's behaviour.",
+    ),
+    listing(
+      [
+        ["Variable", 36],
+        ["Defined at", 42],
+        ["Score", 9],
+        ["Runs in", 13],
+      ],
+      data.variables,
+      (it) => [
+        make("div", make("code", it.variable), make("small", it.function)),
+        make("div", make("code", it.source), make("small", `${it.file}:${it.line}`)),
+        number(it.score),
+        counted(tests(it), "test"),
+      ],
+      (it) => `${it.variable} ${it.function} ${it.file}`,
     ),
   );
 }

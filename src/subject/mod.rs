@@ -15,13 +15,14 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tool;
+mod watch;
 
 use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
 
 use adapters::Setting;
-pub(crate) use adapters::{expand, find_clang, is_cxx, without_fuzzer_flags};
+pub(crate) use adapters::{analyse_classes, expand, find_clang, is_cxx, without_fuzzer_flags};
 use config::Prepare;
 pub(crate) use config::{Adapter, Config};
 pub(crate) use conformance::conformance;
@@ -29,6 +30,7 @@ use exec::Exec;
 use pool::Pool;
 use session::Blueprint;
 use supervisor::Supervisor;
+pub(crate) use watch::{Probes, Trace, Watched};
 
 use crate::coverage::{Execution, Goal, Program, Request};
 use crate::error::{Error, Result};
@@ -54,19 +56,28 @@ pub(crate) trait Subject: Send {
 pub(crate) fn start(config: &Config, directory: &Path, jobs: usize, stop: &Stop) -> Result<Box<dyn Subject>> {
     let directory = prepare(config, directory, stop)?;
     let launch = adapters::launch(Setting { config, directory: &directory, stop })?;
+    serve(config, &directory, launch, jobs, stop)
+}
+
+fn serve(
+    config: &Config,
+    directory: &Path,
+    launch: adapters::Launch,
+    jobs: usize,
+    stop: &Stop,
+) -> Result<Box<dyn Subject>> {
     let jobs = jobs.max(1);
     if config.adapter == Adapter::Exec {
         return Ok(Box::new(Pool::new(Arc::default(), Exec::team(config, &launch, jobs)?, config)?));
     }
-    let (blueprint, first) = Blueprint::first(config, &directory, launch, stop)?;
+    let (blueprint, first) = Blueprint::first(config, directory, launch, stop)?;
     Ok(Box::new(Pool::new(blueprint.program.clone(), Supervisor::team(blueprint, first, jobs), config)?))
 }
 
 /// Checks the configuration, runs its `prepare` command, and returns the absolute `directory`.
-fn prepare(config: &Config, directory: &Path, stop: &Stop) -> Result<std::path::PathBuf> {
+pub(crate) fn prepare(config: &Config, directory: &Path, stop: &Stop) -> Result<std::path::PathBuf> {
     config.validate()?;
-    let directory = Path::new(".").join(directory);
-    let directory = directory.canonicalize().map_err(|cause| Error::io("find", &directory, cause))?;
+    let directory = absolute(directory)?;
     let words = match &config.prepare {
         Some(Prepare::Shell(line)) => &vec!["sh".into(), "-c".into(), line.clone()],
         Some(Prepare::Program(words)) => words,
@@ -80,6 +91,12 @@ fn prepare(config: &Config, directory: &Path, stop: &Stop) -> Result<std::path::
         tool::run(&mut command, &help, &help, stop)?;
     }
     Ok(directory)
+}
+
+/// A campaign's folder as the adapters know it.
+pub(crate) fn absolute(directory: &Path) -> Result<std::path::PathBuf> {
+    let directory = Path::new(".").join(directory);
+    directory.canonicalize().map_err(|cause| Error::io("find", &directory, cause))
 }
 
 fn interrupted() -> Error {

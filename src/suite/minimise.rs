@@ -267,6 +267,7 @@ impl Entry {
     fn into_test(self, program: &Program, hits: &[u32]) -> Test {
         let own = self.last.iter().filter(|&&goal| hits[goal as usize] == 1);
         Test {
+            observed: None,
             file: files::input_name("suite", &self.case.input),
             oracle: self.oracle,
             outside_grammar: self.case.tree.is_none(),

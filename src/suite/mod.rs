@@ -4,6 +4,7 @@ mod cover;
 mod failures;
 pub(crate) mod files;
 mod minimise;
+pub(crate) mod observed;
 mod pattern;
 mod reduce;
 pub(crate) mod replay;

@@ -1,5 +1,6 @@
 //! Runs stored tests against the subject as it is now.
 
+use super::observed::Change;
 use super::{Failure, Test};
 use crate::coverage::{Outcome, Request};
 use crate::error::Result;
@@ -19,7 +20,9 @@ pub(crate) struct Stored<'a> {
 pub(crate) struct Replayed<'a> {
     pub stored: Stored<'a>,
     pub outcome: Outcome,
-    pub passed: bool,
+    /// Whether the outcome is the expected one.
+    pub holds: bool,
+    pub changes: Vec<Change>,
 }
 
 pub(crate) struct Replay<'a> {
@@ -42,9 +45,9 @@ pub(crate) fn replay<'a>(
     for (&stored, execution) in stored.iter().zip(executions) {
         execution.covered.iter().for_each(|&goal| covered[goal as usize] = true);
         let outcome = execution.outcome;
-        let passed =
+        let holds =
             stored.oracle.map_or(!outcome.is_fault(), |oracle| holds(&oracle.expected, &outcome, comparison));
-        tests.push(Replayed { stored, outcome, passed });
+        tests.push(Replayed { stored, outcome, holds, changes: Vec::new() });
     }
     let branches = &covered[subject.program().functions.len()..];
     Ok(Replay { tests, branches_covered: branches.iter().filter(|&&covered| covered).count() })
@@ -63,15 +66,37 @@ impl<'a> From<&'a Failure> for Stored<'a> {
 }
 
 impl Replayed<'_> {
+    pub(crate) fn passed(&self) -> bool {
+        self.holds && self.changes.is_empty()
+    }
+
+    /// Whether all that changed was only recorded.
+    pub(crate) fn is_acceptable(&self) -> bool {
+        !self.passed() && (self.holds || self.new_recording().is_some())
+    }
+
     /// The new expectation of a recorded test that changed. No other kind takes the subject's word, and no test
     /// expects a fault.
     pub(crate) fn new_recording(&self) -> Option<Expected> {
         let recorded = self.stored.oracle.is_some_and(|oracle| oracle.kind == OracleKind::Recorded);
-        Expected::from_outcome(&self.outcome).filter(|_| recorded && !self.passed)
+        Expected::from_outcome(&self.outcome).filter(|_| recorded && !self.holds)
     }
 
-    /// The input, and the expected result against the actual one, line by line.
+    /// The input, and what is expected against what happened.
     pub(crate) fn diff(&self) -> String {
+        let mut shown = vec![format!("input: {}", crate::text::show(self.stored.input, MAX_LINE))];
+        if !self.holds {
+            shown.extend(self.result_diff());
+        }
+        if shown.len() > MAX_LINES {
+            let more = shown.drain(MAX_LINES..).count();
+            shown.push(format!("and {more} more lines"));
+        }
+        shown.extend(self.changes.iter().map(Change::to_string));
+        shown.join("\n")
+    }
+
+    fn result_diff(&self) -> Vec<String> {
         let expected = self.stored.oracle.map_or("any answer\n".into(), |oracle| lines(&oracle.expected));
         let actual = match Expected::from_outcome(&self.outcome) {
             Some(Expected::Rejected) | None => describe(&self.outcome) + "\n",
@@ -81,18 +106,10 @@ impl Replayed<'_> {
             .timeout(std::time::Duration::from_secs(1))
             .diff_lines(&expected, &actual);
         let diff = diff.unified_diff().header("expected", "actual").to_string();
-        let mut shown: Vec<String> =
-            vec![format!("input: {}", crate::text::show(self.stored.input, MAX_LINE))];
-        shown.extend(
-            diff.lines()
-                .filter(|line| !line.starts_with("@@ -1 +1 "))
-                .map(|line| crate::text::show(line.as_bytes(), MAX_LINE)),
-        );
-        if shown.len() > MAX_LINES {
-            let more = shown.drain(MAX_LINES..).count();
-            shown.push(format!("and {more} more lines"));
-        }
-        shown.join("\n")
+        diff.lines()
+            .filter(|line| !line.starts_with("@@ -1 +1 "))
+            .map(|line| crate::text::show(line.as_bytes(), MAX_LINE))
+            .collect()
     }
 }
 

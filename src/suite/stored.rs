@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::files;
+use super::observed::{self, Observed, Variable};
 use super::timeline::Timeline;
 use crate::coverage::{Goal, Program};
 use crate::error::{Error, Result};
@@ -16,6 +17,7 @@ use crate::oracle::Oracle;
 pub(crate) struct Results {
     pub summary: Summary,
     pub tests: Vec<Test>,
+    pub variables: Vec<Variable>,
     pub failures: Vec<Failure>,
     pub coverage: Coverage,
     pub timeline: Timeline,
@@ -32,6 +34,7 @@ impl Results {
         Ok(Self {
             summary,
             tests: read_tests(run)?,
+            variables: observed::read(run)?,
             failures: read_failures(run)?,
             coverage,
             timeline: Timeline::read(run)?,
@@ -40,6 +43,7 @@ impl Results {
 
     /// The summary comes last, so that a folder which has one has all the rest.
     pub(crate) fn write(&self, run: &Path) -> Result<()> {
+        observed::write(run, &self.variables)?;
         write_tests(run, &self.tests)?;
         write_failures(run, &self.failures)?;
         self.timeline.write(run)?;
@@ -134,6 +138,8 @@ pub(crate) struct Test {
     /// The first few goals that no other test covers.
     #[serde(default)]
     pub covers: Vec<Place>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub observed: Option<Observed>,
 }
 
 /// A goal as people know it.

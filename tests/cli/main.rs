@@ -6,6 +6,7 @@ mod experiments;
 mod grammars;
 mod imports;
 mod languages;
+mod observe;
 mod oracles;
 mod solve;
 mod support;

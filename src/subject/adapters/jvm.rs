@@ -9,27 +9,39 @@ use super::setup::{embed, expand, interpreter, on_private_descriptors};
 use super::{Launch, Setting};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
-use crate::subject::{cache, tool};
+use crate::subject::{Config, cache, tool};
 
 const FILES: &[(&str, &str)] = embed!["jvm":
     "pom.xml",
     "src/suitesmith/Agent.java",
+    "src/suitesmith/Analysis.java",
+    "src/suitesmith/Body.java",
+    "src/suitesmith/CallGraph.java",
     "src/suitesmith/Classes.java",
     "src/suitesmith/Classpath.java",
     "src/suitesmith/Code.java",
     "src/suitesmith/Conditions.java",
+    "src/suitesmith/Constraints.java",
     "src/suitesmith/Distance.java",
     "src/suitesmith/Entry.java",
+    "src/suitesmith/Flow.java",
     "src/suitesmith/Goals.java",
+    "src/suitesmith/Hierarchy.java",
     "src/suitesmith/Labels.java",
+    "src/suitesmith/Library.java",
     "src/suitesmith/Main.java",
     "src/suitesmith/Outcome.java",
+    "src/suitesmith/PointsTo.java",
     "src/suitesmith/Probes.java",
     "src/suitesmith/Recorder.java",
     "src/suitesmith/Settings.java",
+    "src/suitesmith/Sources.java",
     "src/suitesmith/StartException.java",
     "src/suitesmith/Table.java",
+    "src/suitesmith/Uses.java",
     "src/suitesmith/Values.java",
+    "src/suitesmith/Watch.java",
+    "src/suitesmith/Watcher.java",
 ];
 
 const INSTALL: &str = "install a JDK, 11 or later, or name its `java` with `interpreter` in [subject]";
@@ -62,14 +74,7 @@ const OWN_HEAP: u64 = 64 << 20;
 
 pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
     let Setting { config, directory, stop } = setting;
-    let java = interpreter(setting, "java", INSTALL)?;
-    let sources = expand("sources", &config.sources, directory)?;
-    let mut classpath = expand("classpath", &config.classpath, directory)?;
-    if !sources.is_empty() {
-        classpath.insert(0, compile(&java, &sources, &classpath, stop)?);
-    } else if classpath.is_empty() {
-        classpath.push(directory.into());
-    }
+    let Classes { java, sources, classpath } = Classes::of(setting)?;
     let agent = agent(stop)?;
 
     let mut arguments: Vec<OsString> = FLAGS.iter().map(Into::into).collect();
@@ -86,6 +91,60 @@ pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
     arguments.extend(sources.iter().map(|source| joined("source=", source)));
     let env = vec![(LOCALE.0.into(), LOCALE.1.into())];
     Ok(Launch { env, headroom: 512 << 20, ..on_private_descriptors(java, arguments) })
+}
+
+pub(super) fn launch_watching(setting: Setting<'_>, sites: &[String], disturbance: u64) -> Result<Launch> {
+    let folder = cache::unpack("sites", &[("sites", &sites.join("\n"))], setting.stop)?;
+    tracing::debug!("the probes are listed in `{}`", folder.join("sites").display());
+    let mut config = setting.config.clone();
+    if disturbance % 2 == 1 {
+        // Identity hashes, and the order in which reflection lists methods, repeat in processes that start alike.
+        config
+            .flags
+            .extend(["-Xshare:off", "-XX:+UnlockExperimentalVMOptions", "-XX:hashCode=3"].map(String::from));
+    }
+    let mut launch = launch(Setting { config: &config, ..setting })?;
+    launch.arguments.push(joined("watch=", folder.join("sites")));
+    Ok(launch)
+}
+
+/// What `Analysis.java` prints of the subject's classes. Each setting is a `key=` and its value.
+pub(crate) fn analyse_classes(
+    config: &Config,
+    directory: &Path,
+    settings: &[(&str, OsString)],
+    stop: &Stop,
+) -> Result<String> {
+    let Classes { java, sources, classpath } = Classes::of(Setting { config, directory, stop })?;
+    let mut command = Command::new(java);
+    command.args(["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:TieredStopAtLevel=1", "-Xms64m", "-cp"]);
+    command.arg(agent(stop)?).arg("suitesmith.Analysis").envs([LOCALE]).arg(joined("directory=", directory));
+    command.args(classpath.iter().map(|entry| joined("path=", entry)));
+    command.args(sources.iter().map(|source| joined("source=", source)));
+    command.args(settings.iter().map(|(key, value)| joined(key, value)));
+    tool::run(&mut command, INSTALL, "if it ran out of memory, name fewer jars", stop)
+}
+
+struct Classes {
+    java: PathBuf,
+    sources: Vec<PathBuf>,
+    /// With the compiled `sources` first.
+    classpath: Vec<PathBuf>,
+}
+
+impl Classes {
+    fn of(setting: Setting<'_>) -> Result<Self> {
+        let Setting { config, directory, stop } = setting;
+        let java = interpreter(setting, "java", INSTALL)?;
+        let sources = expand("sources", &config.sources, directory)?;
+        let mut classpath = expand("classpath", &config.classpath, directory)?;
+        if !sources.is_empty() {
+            classpath.insert(0, compile(&java, &sources, &classpath, stop)?);
+        } else if classpath.is_empty() {
+            classpath.push(directory.into());
+        }
+        Ok(Self { java, sources, classpath })
+    }
 }
 
 /// The agent's jar. Maven fetches ASM for it, the first time.

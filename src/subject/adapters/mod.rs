@@ -11,10 +11,11 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{Adapter, Config, tool};
+use super::{Adapter, Config, Probes, tool};
 use crate::error::Result;
 use crate::stop::Stop;
 pub(crate) use c::{find_clang, is_cxx, without_fuzzer_flags};
+pub(crate) use jvm::analyse_classes;
 pub(crate) use setup::expand;
 
 /// What an adapter's module is given. The configuration is valid, and `prepare` has run.
@@ -58,6 +59,14 @@ pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
         Adapter::C => c::launch(setting),
         Adapter::Rust => rust::launch(setting),
         Adapter::Exec | Adapter::Custom => Ok(command(setting)),
+    }
+}
+
+/// The same for the build that records variables.
+pub(super) fn launch_watching(setting: Setting<'_>, probes: &Probes, disturbance: u64) -> Result<Launch> {
+    match probes {
+        Probes::C(count, sources) => c::launch_watching(setting, *count, sources, disturbance),
+        Probes::Jvm(sites) => jvm::launch_watching(setting, sites, disturbance),
     }
 }
 

@@ -3,9 +3,10 @@
 mod clang;
 mod compile;
 mod ir;
+mod watch;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rayon::prelude::*;
@@ -19,6 +20,7 @@ use crate::subject::tool;
 use clang::Clang;
 pub(crate) use clang::{find_clang, flags as without_fuzzer_flags};
 pub(crate) use compile::is_cxx;
+pub(super) use watch::launch as launch_watching;
 
 pub(super) fn launch(setting: Setting<'_>) -> Result<Launch> {
     let Setting { config, directory, .. } = setting;
@@ -51,17 +53,30 @@ pub(super) fn build_variables(setting: Setting<'_>) -> Result<Vec<(&'static str,
     ])
 }
 
-fn build(setting: Setting<'_>, binary: &Path) -> Result<()> {
-    let Setting { config, directory, stop } = setting;
+/// From the campaign's folder, where they lie below it.
+fn sources(Setting { config, directory, .. }: Setting<'_>) -> Result<Vec<PathBuf>> {
     let sources = expand("sources", &config.sources, directory)?;
-    let sources =
-        sources.iter().map(|path| Path::new(".").join(path.strip_prefix(directory).unwrap_or(path)));
-    let sources: Vec<_> = sources.collect();
+    Ok(sources.iter().map(|path| Path::new(".").join(path.strip_prefix(directory).unwrap_or(path))).collect())
+}
+
+fn build(setting: Setting<'_>, binary: &Path) -> Result<()> {
+    let sources = sources(setting)?;
     let clang = Clang::find(setting)?;
     let objects = sources.par_iter().map(|source| compile::object(setting, &clang, source));
     // Collected whole first, so that the error shown is that of the first file.
     let objects = objects.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
 
+    link(setting, &clang, &sources, &objects, binary)
+}
+
+fn link(
+    setting: Setting<'_>,
+    clang: &Clang,
+    sources: &[PathBuf],
+    objects: &[PathBuf],
+    binary: &Path,
+) -> Result<()> {
+    let Setting { config, directory, stop } = setting;
     let is_cxx = sources.iter().any(|source| compile::is_cxx(source));
     let mut command = Command::new(if is_cxx { clang.for_cxx() } else { clang.path.clone() });
     command.current_dir(directory).envs(&config.env).args(["-pie", "-Qunused-arguments", "-o"]).arg(binary);

@@ -76,8 +76,8 @@ final class Classes implements Opcodes {
         mute(method, type.version & 0xffff);
         continue;
       }
-      String name = type.name.replace('/', '.') + "." + method.name + Labels.parameters(method);
-      int goal = goals.function(name, Code.firstLine(method), sourceOf(type));
+      int goal =
+          goals.function(Labels.function(type, method), Code.firstLine(method), sourceOf(type));
       if (detail == Detail.ALL) {
         new Conditions(method, goals).instrument();
       }
@@ -91,12 +91,12 @@ final class Classes implements Opcodes {
   }
 
   /** Bridges and accessors have no source. The bodies of lambdas have. */
-  private static boolean isGenerated(MethodNode method) {
+  static boolean isGenerated(MethodNode method) {
     return (method.access & ACC_SYNTHETIC) != 0 && !method.name.contains("lambda$");
   }
 
   /** An initialiser runs for whichever input comes first, so nothing in it may be recorded. */
-  private static void mute(MethodNode initializer, int version) {
+  static void mute(MethodNode initializer, int version) {
     for (AbstractInsnNode instruction : initializer.instructions.toArray()) {
       if (instruction.getOpcode() == RETURN) {
         initializer.instructions.insertBefore(instruction, Code.probe("resume", "()V"));
@@ -117,7 +117,7 @@ final class Classes implements Opcodes {
     initializer.maxStack++;
   }
 
-  private static String sourceOf(ClassNode type) {
+  static String sourceOf(ClassNode type) {
     if (type.sourceFile == null) {
       return type.name.replaceFirst("\\$.*", "") + ".java";
     }

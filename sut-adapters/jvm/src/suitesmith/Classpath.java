@@ -24,15 +24,19 @@ final class Classpath {
   private Classpath() {}
 
   /** The classes whose names start with a prefix, ordered by internal name. */
-  static Map<String, byte[]> read(List<String> prefixes) throws StartException {
+  static Map<String, byte[]> read(List<String> entries, List<String> prefixes)
+      throws StartException {
     Classpath found = new Classpath();
     for (String prefix : prefixes) {
       found.prefixes.add(prefix.replace("*", "").replace('.', '/'));
     }
-    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator)) {
+    for (String entry : entries) {
       try {
         if (new File(entry).isDirectory()) {
           found.readFolder(Path.of(entry));
+        } else if (entry.endsWith(SUFFIX)) {
+          found.classes.put(
+              entry.replaceFirst("\\.class$", ""), Files.readAllBytes(Path.of(entry)));
         } else {
           found.readJar(new File(entry));
         }
@@ -43,7 +47,8 @@ final class Classpath {
     }
     for (int at = 0; at < prefixes.size(); at++) {
       String prefix = found.prefixes.get(at);
-      if (found.classes.keySet().stream().noneMatch(name -> name.startsWith(prefix))) {
+      if (!prefix.isEmpty()
+          && found.classes.keySet().stream().noneMatch(name -> name.startsWith(prefix))) {
         throw new StartException(
             "no class on the classpath starts with `"
                 + prefixes.get(at)

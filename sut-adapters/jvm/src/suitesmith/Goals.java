@@ -92,7 +92,7 @@ final class Goals {
   }
 
   /** A class names its source only from the root of its packages. This finds it, if it is near. */
-  private static String locate(String file, Settings settings) {
+  static String locate(String file, Settings settings) {
     for (String source : settings.all("source")) {
       if (source.endsWith("/" + file)) {
         return source;

@@ -4,6 +4,7 @@ import java.util.StringJoiner;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.LocalVariableNode;
@@ -23,9 +24,10 @@ final class Labels implements Opcodes {
     this.method = method;
   }
 
-  /** As in {@code (String, int[])}, which tells overloads apart. */
-  static String parameters(MethodNode method) {
-    StringJoiner text = new StringJoiner(", ", "(", ")");
+  /** As in {@code org.acme.Parser.read(String, int[])}, which tells overloads apart. */
+  static String function(ClassNode owner, MethodNode method) {
+    String name = owner.name.replace('/', '.') + "." + method.name;
+    StringJoiner text = new StringJoiner(", ", name + "(", ")");
     for (Type type : Type.getArgumentTypes(method.desc)) {
       text.add(simpleName(type.getClassName()));
     }

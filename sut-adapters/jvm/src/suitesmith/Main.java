@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.EOFException;
+import java.io.File;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -57,8 +58,11 @@ public final class Main {
     if (prefixes.isEmpty()) {
       prefixes = List.of(Entry.classOf(settings.one("entry")));
     }
-    Map<String, byte[]> plain = Classpath.read(prefixes);
-    Agent.install(plain, Classes.instrument(plain, goals));
+    String classpath = System.getProperty("java.class.path");
+    Map<String, byte[]> plain =
+        Classpath.read(List.of(classpath.split(File.pathSeparator)), prefixes);
+    boolean watches = !settings.all("watch").isEmpty();
+    Agent.install(plain, watches ? Watch.start(settings, plain) : Classes.instrument(plain, goals));
     Recorder.prepare(goals.count());
     Probes.tables = goals.tables.toArray(new Table[0]);
     Entry entry = new Entry(settings);
@@ -83,7 +87,10 @@ public final class Main {
         }
       } else if (frame[0] == RUN) {
         Recorder.begin((frame[1] & FULL) != 0);
-        Outcome outcome = entry.run(Arrays.copyOfRange(frame, 2, frame.length));
+        byte[] input = Arrays.copyOfRange(frame, 2, frame.length);
+        Watch.begin(input);
+        Outcome outcome = entry.run(input);
+        Watch.end();
         // The lock keeps threads that the subject left from changing the record meanwhile.
         synchronized (Recorder.class) {
           reply(outcome, (frame[1] & OPERANDS) != 0);
