@@ -92,6 +92,7 @@ fn no_job_is_left_behind_submitted_twice_or_lost_in_silence() {
     let cluster = Cluster::start();
     let once = TWO_ARMS.replace("repetitions = 2", "repetitions = 1");
     let sandbox = project(&format!("{once}[slurm]\nretries = 0"));
+    sandbox.write("numbers.toml", format!("{CAMPAIGN}time = '1h'"));
 
     let child = start_held(&sandbox, &mut cluster.experiment(&sandbox, "out", &["--jobs", "1"]));
     signal(&child, Signal::SIGINT);
