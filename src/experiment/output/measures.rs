@@ -55,7 +55,7 @@ impl Section<'_> {
                 };
                 Some(row![format!("{a12:.2}"), p_value(pair.p_holm), words])
             });
-            let own = || row!["", "", if self.verdict.winner.is_some() { "wins" } else { "reference" }];
+            let own = || row!["", "", if self.verdict.winner.is_some() { "wins" } else { "leads" }];
             [row![arm.arm, arm.trials, it.median, quartiles, share], against_leader.unwrap_or_else(own)]
                 .concat()
         };
