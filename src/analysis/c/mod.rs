@@ -16,6 +16,7 @@ mod syntax;
 mod tests;
 mod types;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -34,6 +35,8 @@ use crate::subject::{find_clang, tool};
 const STACK_BYTES: usize = 256 << 20;
 
 const INSTALL: &str = "install clang 16 or later (on Debian: apt install clang-19)";
+
+const MEND: &str = "mend the file, or give the compiler flags that it needs, such as -I and -D";
 
 /// Clang refuses these by default, and other compilers only warn.
 const LENIENT: [&str; 5] = [
@@ -72,17 +75,26 @@ impl Compiler {
         command
     }
 
+    /// The names of the macros that are defined at the end of a file.
+    pub(crate) fn macros(&self, file: &Path, stop: &Stop) -> Result<BTreeSet<String>> {
+        let definitions = tool::run(
+            self.command().args(["-E", "-dM", "-x", "c"]).arg(as_argument(file)),
+            INSTALL,
+            MEND,
+            stop,
+        )?;
+        Ok(definitions.lines().filter_map(|line| line.split([' ', '(']).nth(1)).map(String::from).collect())
+    }
+
     /// Reads one C file with all that it includes. One that does not compile gives the compiler's message.
     pub(crate) fn read(&self, file: &Path, stop: &Stop) -> Result<Unit> {
-        crate::text::read_bytes(&self.directory.join(file))?;
-        // A name that starts with a dash would be taken for a flag.
-        let file =
-            &if file.to_string_lossy().starts_with('-') { Path::new(".").join(file) } else { file.into() };
+        let path = self.directory.join(file);
+        crate::text::read_bytes(path.strip_prefix(".").unwrap_or(&path))?;
+        let file = &as_argument(file);
         let scratch =
             tempfile::tempdir().map_err(|cause| Error::io("write in", &std::env::temp_dir(), cause))?;
         let expanded = scratch.path().join("unit.i");
-        let mend = "mend the file, or give the compiler flags that it needs, such as -I and -D";
-        let run = |command: &mut Command| tool::run(command, INSTALL, mend, stop);
+        let run = |command: &mut Command| tool::run(command, INSTALL, MEND, stop);
 
         run(self.command().args(["-E", "-x", "c"]).arg(file).arg("-o").arg(&expanded))?;
         let source = Source::new(fs::read(&expanded).map_err(|cause| Error::io("read", &expanded, cause))?);
@@ -106,6 +118,11 @@ impl Compiler {
             },
         )
     }
+}
+
+/// A name that starts with a dash would be taken for a flag.
+fn as_argument(file: &Path) -> PathBuf {
+    if file.to_string_lossy().starts_with('-') { Path::new(".").join(file) } else { file.into() }
 }
 
 /// Does work that recurses on expressions.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::c::{Function, FunctionId, Unit};
+use crate::analysis::c::{Function, FunctionId, TypeId, Types, Unit};
 
 /// C versions of library functions, which are read with the file and executed symbolically in their place.
 pub(super) const MODELS: &str = include_str!("models.h");
@@ -23,6 +23,9 @@ const LIBRARY_PREFIXES: [&str; 7] = ["str", "mem", "wcs", "wmem", "isw", "tow", 
 const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 expm1 fabs \
     fdim floor fma fmax fmin fmod frexp hypot ldexp lgamma llrint llround log log10 log1p log2 lrint lround modf nan \
     nearbyint nextafter pow remainder rint round scalbn sin sinh sqrt tan tanh tgamma trunc";
+
+/// The size that a test gives to an `extern` array without a length.
+pub(super) const OPEN_ARRAY_BYTES: i128 = 1 << 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -89,4 +92,8 @@ pub(super) fn names(function: &Function) -> impl Iterator<Item = &str> {
 
 pub(super) fn is_model(function: &Function) -> bool {
     function.name.starts_with(MODEL_PREFIX)
+}
+
+pub(super) fn is_stream(types: &Types, ty: TypeId) -> bool {
+    types.record(ty).is_some_and(|record| matches!(record.name.as_deref(), Some("struct _IO_FILE" | "FILE")))
 }

@@ -209,6 +209,13 @@ impl<'a> Session<'a> {
 
     fn write_problems(&self, folder: &Path) -> Result<()> {
         let source = &self.subject.unit.source;
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+            let is_earlier = name.ends_with(".lp") && name.contains("-edge");
+            if is_earlier && self.searches.iter().any(|search| search.problems.is_some()) {
+                fs::remove_file(&path).map_err(|cause| Error::io("remove", &path, cause))?;
+            }
+        }
         for search in &self.searches {
             for (&(edge, k), problem) in search.problems.iter().flatten() {
                 fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;

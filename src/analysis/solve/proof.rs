@@ -75,16 +75,9 @@ impl<'a> Prover<'a> {
 
     /// What each case did. The answer is shorter than `cases` if they ran for longer than `limit`.
     pub(super) fn run(&self, cases: &[&Case], names: &Names, limit: Duration) -> Result<Vec<Recording>> {
-        let [source, binary, log] = ["proof.c", "proof", "proof.log"].map(|name| self.scratch.join(name));
-        for (path, content) in
-            [(&source, program::recorder(self.subject, names, &self.instrumented, cases)), (&log, Vec::new())]
-        {
-            fs::write(path, content).map_err(|cause| Error::io("write", path, cause))?;
-        }
-        let mut command = self.subject.compiler.plain_command();
-        command.args(self.subject.language_flags()).args(SANITIZERS).arg(&source).arg("-o").arg(&binary);
-        tool::run(&mut command, INSTALL, INSTALL, &Stop::default())?;
-
+        let [binary, log] = ["proof", "proof.log"].map(|name| self.scratch.join(name));
+        let left_out = self.build(cases, names, &binary)?;
+        fs::write(&log, "").map_err(|cause| Error::io("write", &log, cause))?;
         let stop = Stop::default().within(limit);
 
         let mut command = Command::new(&binary);
@@ -98,7 +91,36 @@ impl<'a> Prover<'a> {
             _ => {}
         }
         let log = fs::read(&log).map_err(|cause| Error::io("read", &log, cause))?;
-        Ok(self.recordings(&String::from_utf8_lossy(&log)))
+        let mut recordings = self.recordings(&String::from_utf8_lossy(&log));
+        for (index, recording) in
+            recordings.iter_mut().enumerate().filter(|(index, _)| left_out.contains(index))
+        {
+            let span = self.subject.unit.functions[cases[index].function].span;
+            recording.failure = Some(Reason::Unsupported("an input that a test cannot write".into(), span));
+        }
+        Ok(recordings)
+    }
+
+    /// Returns the cases that do not compile, and were left out.
+    fn build(&self, cases: &[&Case], names: &Names, binary: &Path) -> Result<BTreeSet<usize>> {
+        let (source, mut left_out) = (self.scratch.join("proof.c"), BTreeSet::new());
+        loop {
+            let program = program::recorder(self.subject, names, &self.instrumented, cases, &left_out);
+            fs::write(&source, program).map_err(|cause| Error::io("write", &source, cause))?;
+            let mut command = self.subject.compiler.plain_command();
+            command.args(self.subject.language_flags()).args(SANITIZERS).arg("-fno-caret-diagnostics");
+            let Err(error) =
+                tool::run(command.arg(&source).arg("-o").arg(binary), INSTALL, INSTALL, &Stop::default())
+            else {
+                return Ok(left_out);
+            };
+            tracing::debug!("{error}");
+            let (said, before) = (error.to_string(), left_out.len());
+            left_out.extend((0..cases.len()).filter(|&index| said.contains(&program::case_file(index))));
+            if left_out.len() == before {
+                return Err(error);
+            }
+        }
     }
 
     fn recordings(&self, log: &str) -> Vec<Recording> {

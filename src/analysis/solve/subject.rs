@@ -1,5 +1,6 @@
 //! The file under test, with the flags that it is built with.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use super::linkage::{Linkage, MODELS};
@@ -14,6 +15,8 @@ pub(super) struct Subject {
     pub path: PathBuf,
     /// The file as it is written.
     pub lines: Vec<String>,
+    /// The names of all macros at its end.
+    pub macros: BTreeSet<String>,
     pub compiler: Compiler,
     pub unit: Unit,
     pub linkage: Linkage,
@@ -37,7 +40,8 @@ impl Subject {
         let unit = Compiler { path: compiler.path.clone(), flags, directory: ".".into() }.read(path, stop)?;
         let text = crate::text::unify_line_ends(&String::from_utf8_lossy(&crate::text::read_bytes(path)?));
         let lines = text.trim_start_matches('\u{feff}').lines().map(String::from).collect();
-        Ok(Self { path: path.into(), lines, linkage: Linkage::new(&unit), compiler, unit })
+        let macros = compiler.macros(path, stop)?;
+        Ok(Self { path: path.into(), lines, macros, linkage: Linkage::new(&unit), compiler, unit })
     }
 
     /// The functions of these names, or all that the file itself defines, in their order in it.

@@ -105,3 +105,17 @@ fn a_file_is_read_with_its_headers_and_flags_as_people_save_it() {
             && !tests.contains("test_g")
     );
 }
+
+#[test]
+fn old_style_c_and_the_files_own_macros_do_not_break_the_tests() {
+    covers_all(
+        "#define result 3
+         #define NEW(x) x
+         struct cell { int next; };
+         extern _Thread_local int depth;
+         int old(c, s) char c; struct cell *s; { if (c == 'x' && s->next == result) return helper(c); return 0; }
+         inline int deep(void) { if (depth > 3) return 1; return 0; }
+         #define next(x) x
+         #define old 1",
+    );
+}

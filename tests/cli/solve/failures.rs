@@ -81,5 +81,5 @@ fn unusable_input_is_named_and_nothing_is_overwritten() {
     assert_contains(&solve(&sandbox, &["--function", "cuont"], 2).stderr, "did you mean `count`?");
     assert_contains(&solve(&sandbox, &[], 2).stderr, "tests.c exists, and `solve` did not write it");
     assert_eq!(sandbox.read("out/tests.c"), "/* mine */");
-    assert_contains(&sandbox.run(&["solve", "gone.c", "--out", "out"], 2).stderr, "gone.c: No such file");
+    assert_contains(&sandbox.run(&["solve", "gone.c", "--out", "out"], 2).stderr, "cannot read gone.c");
 }

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::literal::{self, is_character};
-use super::{Names, Script, is_argument_list, is_stream, paths};
+use super::variable::Variable;
+use super::{Names, Script, is_argument_list, paths};
 use crate::analysis::c::{FunctionId, Kind, TypeId, Types, Unit};
 use crate::analysis::solve::formula::{Int, Point};
+use crate::analysis::solve::linkage::is_stream;
 use crate::analysis::solve::machine::*;
 
 /// A longer string is built one character at a time, since most of it is zero.
@@ -24,57 +26,6 @@ pub(super) struct Builder<'m, 'a> {
     declarations: Vec<String>,
     assignments: Vec<String>,
     pub scripts: BTreeMap<Callee, Script>,
-}
-
-/// How C code reaches an object: through a pointer to its elements, or, for a global, by its own name.
-#[derive(Clone)]
-pub(super) struct Variable {
-    pub name: String,
-    pub ty: TypeId,
-    /// The number of elements, if the name is a pointer.
-    pub count: Option<i128>,
-    /// Whether its declaration has set all that it holds.
-    complete: bool,
-}
-
-impl Variable {
-    pub(super) fn pointer(name: String, ty: TypeId, count: i128) -> Self {
-        Self { name, ty, count: Some(count), complete: false }
-    }
-
-    pub(super) fn whole(name: String, ty: TypeId) -> Self {
-        Self { name, ty, count: None, complete: false }
-    }
-
-    /// The code for a path within an element.
-    pub(super) fn element(&self, index: i128, path: &str) -> String {
-        let name = &self.name;
-        match (self.count, path.strip_prefix('.')) {
-            (None, _) => format!("{name}{path}"),
-            (Some(1), Some(field)) if index == 0 => format!("{name}->{field}"),
-            _ => format!("{name}[{index}]{path}"),
-        }
-    }
-
-    /// The bytes from one element to the next.
-    pub(super) fn stride(&self, types: &Types) -> i128 {
-        self.count.and(types.size(self.ty)).map_or(1 << 100, |size| size.max(1).into())
-    }
-
-    /// A pointer to a byte, and the type that it points to.
-    pub(super) fn address(&self, types: &Types, offset: i128) -> (String, Option<TypeId>) {
-        let (start, ty) = match (self.count, &types[self.ty].kind) {
-            (Some(_), _) => (self.name.clone(), self.ty),
-            (None, Kind::Array(element, _)) => (self.name.clone(), *element),
-            (None, _) => (format!("&{}", self.name), self.ty),
-        };
-        let plus = |steps: i128| format!("{} {}", if steps < 0 { '-' } else { '+' }, steps.abs());
-        match types.size(ty).map(i128::from).filter(|&size| size > 0 && offset % size == 0) {
-            _ if offset == 0 => (start, Some(ty)),
-            Some(size) => (format!("{start} {}", plus(offset / size)), Some(ty)),
-            None => (format!("(char *){start} {}", plus(offset)), None),
-        }
-    }
 }
 
 impl<'m, 'a> Builder<'m, 'a> {
@@ -125,9 +76,7 @@ impl<'m, 'a> Builder<'m, 'a> {
             let cast = cast.filter(|cast| cast != "int" && !matches!(value, Value::Record(_)));
             arguments.push(cast.map_or_else(|| code.clone(), |cast| format!("({cast})({code})")));
         }
-        // The brackets keep a macro of the same name from taking the call.
-        let is_macro = unit.source.code(function.span).contains(&format!("({name})"));
-        format!("{}({})", if is_macro { format!("({name})") } else { name }, arguments.join(", "))
+        format!("{name}({})", arguments.join(", "))
     }
 
     /// All statements before the call.

@@ -4,6 +4,7 @@ mod inputs;
 pub(super) mod literal;
 mod paths;
 mod results;
+mod variable;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,9 +13,6 @@ use inputs::Builder;
 use super::formula::Point;
 use super::machine::{Callee, Flow, Halt, Machine, Value};
 use crate::analysis::c::{FunctionId, Kind, TypeId, Types, Unit};
-
-/// The size that a test gives to an `extern` array without a length.
-pub(super) const OPEN_ARRAY_BYTES: i128 = 1 << 16;
 
 pub(super) struct Case {
     pub function: FunctionId,
@@ -142,10 +140,6 @@ impl Names {
     pub(super) fn script(&self, unit: &Unit, callee: Callee) -> String {
         self.free(format!("stub_{}", self.callee(unit, callee)))
     }
-}
-
-pub(super) fn is_stream(types: &Types, ty: TypeId) -> bool {
-    types.record(ty).is_some_and(|record| matches!(record.name.as_deref(), Some("struct _IO_FILE" | "FILE")))
 }
 
 /// Whether a parameter is a `va_list`.

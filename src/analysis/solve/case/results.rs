@@ -3,8 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::inputs::{Builder, Variable};
+use super::inputs::Builder;
 use super::literal::is_character;
+use super::variable::Variable;
 use super::{Check, Shape, paths};
 use crate::analysis::c::{Kind, TypeId, Types};
 use crate::analysis::solve::machine::*;

@@ -3,6 +3,7 @@
 use super::*;
 use crate::analysis::c::{Binary, Expr, ExprKind, Field, Storage};
 use crate::analysis::solve::formula::{Int, Real};
+use crate::analysis::solve::linkage::OPEN_ARRAY_BYTES;
 
 /// The most bytes of an input on either side of its pointer.
 const LARGEST_INPUT: i128 = 1 << 24;
@@ -63,7 +64,7 @@ impl Machine<'_> {
                 self.store(&place, variable.ty, Value::Pointer(stream))?;
                 self.objects[object].initially = Content::Undefined;
             } else if self.objects[object].size.is_none() {
-                self.objects[object].size = Some(super::super::case::OPEN_ARRAY_BYTES.into());
+                self.objects[object].size = Some(OPEN_ARRAY_BYTES.into());
             }
         } else if constant || out_of_reach || variable.initial.is_some() && !is_number && self.pick(2)? == 0 {
             if !constant && variable.owner.is_some() {

@@ -1,9 +1,9 @@
 //! The library functions that C cannot model: allocation, block moves, mathematics, and the ends of a program.
 
 use super::*;
-use crate::analysis::c::{Binary, Types};
+use crate::analysis::c::{Binary, Integer, Types};
 use crate::analysis::solve::formula::{Int, Real, RealFunction};
-use crate::analysis::solve::linkage::{library_name, names};
+use crate::analysis::solve::linkage::{is_stream, library_name, names};
 
 /// Tests allocate no more than this at once.
 const LARGEST_ALLOCATION: i128 = 1 << 28;
@@ -35,12 +35,8 @@ impl Machine<'_> {
         Ok(match (name, arguments) {
             ("malloc", [Value::Int(size)]) => self.heap(size, Content::Undefined, fallible)?,
             ("calloc", [Value::Int(count), Value::Int(size)]) => {
-                let size = self.int_operation(
-                    Binary::Mul,
-                    count,
-                    size,
-                    crate::analysis::c::Integer { bits: 64, signed: true },
-                )?;
+                let size =
+                    self.int_operation(Binary::Mul, count, size, Integer { bits: 64, signed: true })?;
                 self.heap(&size, Content::Repeated(0), fallible)?
             }
             ("realloc", [Value::Pointer(old), Value::Int(size)]) => self.reallocate(old, size, fallible)?,
@@ -107,10 +103,10 @@ impl Machine<'_> {
                 continue;
             }
             let pointer = self.not_null(pointer, Halt::Crash("a null pointer is followed"))?;
-            let is_stream = |ty: TypeId| super::super::case::is_stream(types, ty);
+
             let written = target.map_or(name.ends_with("scanf"), |target| {
                 !types.is_constant(target)
-                    && !is_stream(target)
+                    && !is_stream(types, target)
                     && types[target].kind != Kind::Other
                     && types.signature(target).is_none()
             });

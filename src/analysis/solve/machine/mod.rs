@@ -11,6 +11,7 @@ mod forks;
 mod library;
 mod memory;
 mod numbers;
+mod objects;
 mod pointers;
 mod streams;
 
@@ -19,7 +20,7 @@ use std::collections::BTreeMap;
 pub(super) use calls::{Callee, StubCall};
 pub(super) use forks::{Arrival, Fork, Novelty};
 use forks::{Choice, Site, Visits};
-pub(super) use memory::*;
+pub(super) use objects::*;
 use rustc_hash::FxHashMap;
 pub(super) use streams::Stream;
 

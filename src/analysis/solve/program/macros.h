@@ -1,15 +1,3 @@
-#undef NEW
-#undef TEXT
-#undef BUFFER
-#undef STREAM
-#undef INPUT
-#undef FILL
-#undef CHECK
-#undef CHECK_INT
-#undef CHECK_REAL
-#undef CHECK_TEXT
-#undef EXPECT_OUTPUT
-#undef EXPECT_END
 #ifndef NULL
 #define NULL ((void *)0)
 #endif

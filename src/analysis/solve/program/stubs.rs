@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::{RECORD, SUPPORT};
-use crate::analysis::c::{Function, Kind, Signature, Storage};
-use crate::analysis::solve::case::{Case, Names, OPEN_ARRAY_BYTES, Script, is_argument_list};
-use crate::analysis::solve::linkage::Role;
+use crate::analysis::c::{Function, Kind, Signature, Storage, Types};
+use crate::analysis::solve::case::{Case, Names, Script, is_argument_list};
+use crate::analysis::solve::linkage::{OPEN_ARRAY_BYTES, Role};
 use crate::analysis::solve::machine::Callee;
 use crate::analysis::solve::subject::Subject;
 
@@ -44,7 +44,10 @@ pub(super) fn definitions(subject: &Subject, names: &Names, cases: &[&Case]) -> 
         if unit.source.position(variable.span).system {
             continue;
         }
-        let _ = if unit.types.is_constant(variable.ty) || size.is_none() {
+        let declaration = unit.source.code(variable.span);
+        let _ = if declaration.contains("_Thread_local ") || declaration.contains("__thread ") {
+            writeln!(text, "__thread __typeof__({name}) {name};")
+        } else if unit.types.is_constant(variable.ty) || size.is_none() {
             // Unlike a definition in C, this leaves it writable and needs no complete type.
             writeln!(text, "__asm__(\".comm {name}, {}, 16\");", size.map_or(OPEN_ARRAY_BYTES, i128::from))
         } else {
@@ -83,7 +86,7 @@ fn parameter(index: usize) -> String {
 }
 
 fn forwarder(subject: &Subject, Function { name, .. }: &Function, signature: &Signature) -> Option<String> {
-    let head = subject.unit.types.declare_function(signature, &format!("({name})"), parameter)?;
+    let head = subject.unit.types.declare_function(signature, name, parameter)?;
     let arguments: Vec<_> = (0..signature.parameters.len()).map(parameter).collect();
     Some(format!(
         "\n{head} {{ return ((__typeof__(&{name}))ss_math(\"{name}\"))({}); }}\n",
@@ -95,7 +98,7 @@ fn forwarder(subject: &Subject, Function { name, .. }: &Function, signature: &Si
 fn stub(Subject { unit, .. }: &Subject, names: &Names, callee: Callee, script: &Script) -> Option<String> {
     let (types, name, state) = (&unit.types, names.callee(unit, callee), names.script(unit, callee));
     let signature = types.signature(callee.ty(unit))?;
-    let head = types.declare_function(signature, &format!("({name})"), parameter)?;
+    let head = types.declare_function(signature, &name, parameter)?;
     let returns = types[signature.result].kind != Kind::Void;
     if matches!(callee, Callee::Function(id) if unit.functions[id].never_returns) {
         let detail = signature.parameters.iter().position(|&ty| types.integer(ty).is_some());
@@ -141,15 +144,14 @@ fn stub(Subject { unit, .. }: &Subject, names: &Names, callee: Callee, script: &
 fn list_maker(subject: &Subject, Function { name, ty, .. }: &Function) -> Option<String> {
     let types = &subject.unit.types;
     let mut signature = types.signature(*ty)?.clone();
-    *signature.parameters.last_mut().filter(|last| is_argument_list(types, **last))? =
-        crate::analysis::c::Types::INT;
+    *signature.parameters.last_mut().filter(|last| is_argument_list(types, **last))? = Types::INT;
     signature.variadic = true;
     let head = types.declare_function(&signature, &format!("ss_call_{name}"), parameter)?;
     let last = signature.parameters.len() - 1;
     let arguments: String = (0..last).map(|index| parameter(index) + ", ").collect();
     let give = if types[signature.result].kind == Kind::Void { "" } else { "return " };
     Some(format!(
-        "\nstatic {head} {{\n  __builtin_va_list ss_list;\n  __builtin_va_start(ss_list, {});\n  {give}({name})({arguments}ss_list);\n}}\n",
+        "\nstatic {head} {{\n  __builtin_va_list ss_list;\n  __builtin_va_start(ss_list, {});\n  {give}{name}({arguments}ss_list);\n}}\n",
         parameter(last)
     ))
 }
