@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::case::{Case, Names};
 use super::formula::Point;
 use super::goals::{ENTRY, EdgeId, Edges};
-use super::machine::{Arrival, Halt, Machine, TOO_LONG};
+use super::machine::{Arrival, FUEL, Halt, Machine, TOO_LONG};
 use super::milp::{self, Problem, Unsolved};
 use super::reason::Reason;
 use super::subject::Subject;
@@ -17,7 +17,7 @@ use crate::stop::Stop;
 /// Of one problem.
 const MOST_PATHS: usize = 8;
 /// After so many steps in strict order, every other step goes to the rarest kind of choice, whatever its k.
-const ORDERLY_STEPS: u64 = 200;
+const ORDERLY_STEPS: u64 = 100;
 /// The solutions that are tried for an edge in one round while each rests on a guess.
 const GUESSES: u32 = 3;
 /// An edge is given up after so many paths that take it and then fail, or so many solutions that fail their proof.
@@ -44,6 +44,8 @@ pub(super) struct Search<'a> {
     pub k: u32,
     steps: u64,
     long_paths: u32,
+    /// The most that a run needed to reach its end, within reason.
+    most_fuel: i64,
     crashes: BTreeSet<Span>,
     /// Solutions that wait for their proof.
     pub candidates: Vec<Candidate>,
@@ -115,6 +117,7 @@ impl<'a> Search<'a> {
             k: 0,
             steps: 0,
             long_paths: 0,
+            most_fuel: 0,
             crashes: BTreeSet::new(),
             candidates: Vec::new(),
             problems: keeps_problems.then(BTreeMap::new),
@@ -233,7 +236,15 @@ impl<'a> Search<'a> {
     fn follow(&mut self, leaf: NodeId, arrival: Arrival, names: &mut Names, stop: &Stop) {
         let (Subject { unit, linkage, .. }, choices) = (self.subject, self.tree.choices(leaf));
         let mut machine = Machine::new(unit, linkage, &choices, arrival, stop);
+        // Once some paths have proved endless, most of the others get less patience.
+        if self.long_paths > LONG_PATHS && !self.steps.is_multiple_of(64) {
+            machine.fuel = (FUEL / 32 + 200 * choices.len() as i64).max(2 * self.most_fuel);
+        }
+        let fuel = machine.fuel;
         let end = machine.run(self.function);
+        if end.is_ok() {
+            self.most_fuel = self.most_fuel.max(fuel - machine.fuel).min(FUEL / 8);
+        }
         let point = match (&end, machine.finish()) {
             (Err(Halt::OutOfTime), _) => return self.tree.enqueue(leaf),
             (_, Some(point)) => point,

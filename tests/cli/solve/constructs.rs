@@ -40,6 +40,9 @@ fn indices_aliases_and_records_need_no_help() {
          int alias(int *a, int *b) { *a = 1; *b = 2; if (*a == 2) return 1; return 0; }
          int table(unsigned i) { if (i < 7 && squares[i] == 25 && classes[i] == 3 && limit < 0) return 1; return 0; }
          struct point shift(struct point p) { struct point q = p; if (q.on && q.y == 17) q.x = -1; return q; }
+         struct pair { long a, b; } fetch(void);
+         int fetched(void) { if (fetch().b == 4) return 1; return 0; }
+         int two(int (*f)(int), int (*g)(int)) { if (f != g && f(1) == 4) return 1; return 0; }
          int bytes(const char *s) { unsigned u; memcpy(&u, s, 4); if (u == 0x464c457f) return 1; return 0; }
          int first(int n, va_list list) { if (n && va_arg(list, long) == 99) return 1; return 0; }
          int jump(int x) { again: switch (x) { case 1 ... 3: x += 2; goto again; case 9: return 1; } return x ?: 7; }",

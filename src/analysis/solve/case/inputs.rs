@@ -51,7 +51,8 @@ impl<'m, 'a> Builder<'m, 'a> {
     }
 
     pub(super) fn fresh(&mut self, wish: &str) -> String {
-        let numbered = (2..).map(|number| format!("{wish}{number}"));
+        let earlier = self.locals.range(wish.to_owned()..format!("{wish}:")).count();
+        let numbered = (earlier.max(1) + 1..).map(|number| format!("{wish}{number}"));
         let mut candidates = [wish.to_owned()].into_iter().chain(numbered).map(|name| self.names.free(name));
         let name = candidates.find(|name| !self.locals.contains(name)).unwrap_or_default();
         self.locals.insert(name.clone());
@@ -97,8 +98,10 @@ impl<'m, 'a> Builder<'m, 'a> {
                 self.assign(id, &global);
             }
         }
+        // These come last, since a struct that a stub returns is copied.
+        let mut scripts = Vec::new();
         for (callee, calls) in std::mem::take(&mut self.machine.stubs) {
-            self.script(callee, &calls);
+            self.script(callee, &calls, &mut scripts);
         }
         let mut done = 0;
         while let Some((id, variable)) = self.declared.get(done).cloned() {
@@ -107,34 +110,30 @@ impl<'m, 'a> Builder<'m, 'a> {
             }
             done += 1;
         }
-        [std::mem::take(&mut self.declarations), std::mem::take(&mut self.assignments)].concat()
+        [std::mem::take(&mut self.declarations), std::mem::take(&mut self.assignments), scripts].concat()
     }
 
-    fn script(&mut self, callee: Callee, calls: &[StubCall]) {
+    fn script(&mut self, callee: Callee, calls: &[StubCall], lines: &mut Vec<String>) {
         self.stub(callee).calls = calls.len();
         let state = self.names.script(self.unit, callee);
         for (row, StubCall { result, fills }) in calls.iter().enumerate() {
             if let Some(signature) = self.unit.types.signature(callee.ty(self.unit)) {
                 let code = self.code(result, signature.result, "");
-                self.assignments
-                    .extend((!is_zero(&code)).then(|| format!("{state}.returns[{row}] = {code};")));
+                lines.extend((!is_zero(&code)).then(|| format!("{state}.returns[{row}] = {code};")));
             }
             for &(parameter, source) in fills {
                 if !self.machine.objects[source].inputs.is_empty() {
                     self.stub(callee).fills.insert(parameter);
                     let (count, name) = (self.elements(source).2, self.variable(source, "given").name);
-                    self.assignments
-                        .push(format!("FILL({state}.fill{}[{row}], {name}, {count});", parameter + 1));
+                    lines.push(format!("FILL({state}.fill{}[{row}], {name}, {count});", parameter + 1));
                 }
             }
         }
     }
 
     fn stub(&mut self, callee: Callee) -> &mut Script {
-        if let Callee::Callback(ty) = callee
-            && !self.names.callbacks.contains(&ty)
-        {
-            self.names.callbacks.push(ty);
+        if matches!(callee, Callee::Callback(..)) && !self.names.callbacks.contains(&callee) {
+            self.names.callbacks.push(callee);
         }
         self.scripts.entry(callee).or_default()
     }
@@ -201,9 +200,10 @@ impl<'m, 'a> Builder<'m, 'a> {
                 (Origin::Function(callee @ Callee::Function(_)), ty) => {
                     (self.names.callee(self.unit, callee), ty)
                 }
-                (Origin::Function(Callee::Callback(ty)), _) | (_, Some(ty)) => {
-                    self.stub(Callee::Callback(ty));
-                    (self.names.callee(self.unit, Callee::Callback(ty)), Some(ty))
+                (Origin::Function(Callee::Callback(ty, _)), _) | (_, Some(ty)) => {
+                    let callee = self.machine.callback(id, ty);
+                    self.stub(callee);
+                    (self.names.callee(self.unit, callee), Some(ty))
                 }
                 _ => self.global(id).unwrap_or_else(|| self.variable(id, hint)).address(types, offset),
             };

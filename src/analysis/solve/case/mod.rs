@@ -51,7 +51,7 @@ pub(super) enum Shape {
 /// The names that tests must leave alone, and those of their stubs.
 pub(super) struct Names {
     taken: BTreeSet<String>,
-    callbacks: Vec<TypeId>,
+    callbacks: Vec<Callee>,
 }
 
 impl Case {
@@ -129,9 +129,9 @@ impl Names {
     pub(super) fn callee(&self, unit: &Unit, callee: Callee) -> String {
         match callee {
             Callee::Function(id) => unit.functions[id].name.clone(),
-            Callee::Callback(ty) => self.free(format!(
+            Callee::Callback(..) => self.free(format!(
                 "callback{}",
-                1 + self.callbacks.iter().take_while(|&&known| known != ty).count()
+                1 + self.callbacks.iter().take_while(|&&known| known != callee).count()
             )),
         }
     }

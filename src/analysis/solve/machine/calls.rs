@@ -5,11 +5,14 @@ use crate::analysis::c::Expr;
 use crate::analysis::solve::formula::Int;
 use crate::analysis::solve::linkage::Role;
 
+/// A call of a stub costs as much fuel as this many expressions.
+const STUB_COST: usize = 200;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Callee {
     Function(FunctionId),
-    /// The stub for function pointers of this type.
-    Callback(TypeId),
+    /// A stub for function pointers of this type, and its number among those of one path.
+    Callback(TypeId, usize),
 }
 
 pub(crate) struct StubCall {
@@ -22,7 +25,7 @@ impl Callee {
     pub(crate) fn ty(self, unit: &Unit) -> TypeId {
         match self {
             Self::Function(id) => unit.functions[id].ty,
-            Self::Callback(ty) => ty,
+            Self::Callback(ty, _) => ty,
         }
     }
 }
@@ -86,9 +89,18 @@ impl Machine<'_> {
         }
         let ty = self.unit.types.pointee(callee.ty).filter(|_| self.is_open(pointer.object));
         let ty = ty.ok_or(Halt::Crash("a call of what is no function"))?;
-        // A function of its own, so that it is equal to no other pointer.
-        self.objects[pointer.object].origin = Origin::Function(Callee::Callback(ty));
-        Ok(Callee::Callback(ty))
+        Ok(self.callback(pointer.object, ty))
+    }
+
+    /// Makes an input a function of its own, which no other pointer is equal to.
+    pub(crate) fn callback(&mut self, id: ObjectId, ty: TypeId) -> Callee {
+        if let Origin::Function(callee) = self.objects[id].origin {
+            return callee;
+        }
+        let alike = |object: &&Object| matches!(object.origin, Origin::Function(Callee::Callback(other, _)) if other == ty);
+        let callee = Callee::Callback(ty, self.objects.iter().filter(alike).count());
+        self.objects[id].origin = Origin::Function(callee);
+        callee
     }
 
     /// A stub returns an input. It also fills in the numbers, buffers and fresh structs that it is pointed to.
@@ -102,6 +114,7 @@ impl Machine<'_> {
         if matches!(callee, Callee::Function(id) if self.unit.functions[id].never_returns) {
             return Err(Halt::Left);
         }
+        self.spend(STUB_COST)?;
         let mut fills = Vec::new();
         for (index, (&parameter, argument)) in signature.parameters.iter().zip(arguments).enumerate() {
             let (Some(target), Value::Pointer(pointer)) = (types.pointee(parameter), argument) else {

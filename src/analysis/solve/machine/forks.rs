@@ -102,7 +102,7 @@ impl Machine<'_> {
         if let [(index, _)] = open[..] {
             return Ok(index);
         }
-        self.spend(FORK_COST)?;
+        self.spend(if self.choices.is_empty() { FORK_COST } else { 1 })?;
         let at = match self.choices.split_first() {
             Some((&index, _)) => open.iter().position(|option| option.0 == usize::from(index)),
             None => self.followed(site, &open),

@@ -207,6 +207,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn allocate(&mut self, object: Object) -> ObjectId {
+        self.inputs += usize::from(object.origin == Origin::Input);
         self.objects.push(object);
         self.objects.len() - 1
     }

@@ -31,7 +31,9 @@ use crate::analysis::c::{Block, BlockId, End, FunctionId, Kind, Span, Statement,
 use crate::stop::Stop;
 
 /// The work that one run may do, counted in expressions.
-const FUEL: i64 = 1_000_000;
+pub(super) const FUEL: i64 = 1_000_000;
+/// A test with more objects than this is of no use to a reader.
+const MOST_INPUTS: usize = 200;
 pub(super) const TOO_LONG: &str = "a very long or endless path";
 const DEEPEST_CALLS: usize = 200;
 
@@ -55,7 +57,9 @@ pub(super) struct Machine<'a> {
     pub unit: &'a Unit,
     pub linkage: &'a Linkage,
     stop: &'a Stop,
-    fuel: i64,
+    pub fuel: i64,
+    /// The number of objects that are inputs.
+    inputs: usize,
     pub facts: Facts,
     /// A solution of the facts, once the choices are replayed.
     point: Option<Point>,
@@ -121,6 +125,7 @@ impl<'a> Machine<'a> {
             linkage,
             stop,
             fuel: FUEL,
+            inputs: 0,
             facts: Facts::default(),
             point: choices.is_empty().then(Point::default),
             choices,
@@ -280,7 +285,7 @@ impl<'a> Machine<'a> {
         const CLOCK_EVERY: i64 = 1 << 12;
         let before = self.fuel;
         self.fuel -= work as i64;
-        if self.fuel < 0 {
+        if self.fuel < 0 && self.point.is_some() || self.inputs > MOST_INPUTS && !self.finished {
             return Err(Halt::Unsupported(TOO_LONG.into()));
         }
         let late = before / CLOCK_EVERY != self.fuel / CLOCK_EVERY && !self.finished && self.stop.reached();

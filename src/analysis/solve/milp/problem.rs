@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::time::Duration;
 
 use microlp::{ComparisonOp, OptimizationDirection, SolveOptions};
+use tracing::subscriber::NoSubscriber;
 
 use crate::analysis::c::{Source, Span};
 
@@ -69,7 +70,9 @@ impl Problem {
         }
         let mut options = SolveOptions::default();
         (options.node_limit, options.mip_gap, options.time_limit) = (Some(NODES), GAP, Some(LONGEST));
-        match problem.solve_with(options).map(microlp::SolveOutcome::into_solution) {
+        // The solver logs every pivot, which would drown the rest of `-v`.
+        let outcome = tracing::subscriber::with_default(NoSubscriber::new(), || problem.solve_with(options));
+        match outcome.map(microlp::SolveOutcome::into_solution) {
             Ok(Ok(solution)) => {
                 Answer::Solved(variables.iter().map(|&variable| solution.var_value(variable)).collect())
             }
