@@ -90,14 +90,15 @@ struct Session<'a> {
 impl<'a> Session<'a> {
     fn rounds(&mut self, scratch: &'a Path, left: impl Fn() -> Duration, stop: &Stop) -> Result<()> {
         let prover = Prover::new(self.subject, &self.searches, scratch);
-        // The first proof is the longest, and tells how much time the last one and the check of tests.c will need.
+        // The first search is short. Its proof tells how much time the last one and the check of tests.c will need.
         let mut reserve = Duration::ZERO;
         for round in 0..MOST_ROUNDS {
             let spare = left().saturating_sub(reserve);
             let is_last = round + 1 == MOST_ROUNDS || round > 0 && spare < reserve;
-            self.search(&stop.within(if is_last { spare } else { (spare / 3).max(TURN) }));
+            let share = if round == 0 { 8 } else { 3 };
+            self.search(&stop.within(if is_last { spare } else { (spare / share).max(TURN) }));
             let begun = Instant::now();
-            self.prove(&prover, left().max(LEAST_PROOF))?;
+            self.prove(&prover, (left() / 2).max(LEAST_PROOF))?;
             reserve = reserve.max(begun.elapsed() * 5 / 2);
             if is_last
                 || stop.interrupted()

@@ -24,7 +24,9 @@ const GUESSES: u32 = 3;
 const FAILED_RUNS: u32 = 2000;
 const FAILED_PROOFS: u32 = 8;
 /// So many paths that are too long to follow are run all the same. Most of them never end.
-const LONG_PATHS: u32 = 2;
+const LONG_PATHS: u32 = 4;
+/// A long path with fewer forks is likely a loop with a fixed end, and is followed again with all the fuel.
+const FEW_FORKS: usize = 32;
 /// Problems are kept for `--lp` up to this k.
 const LAST_KEPT_K: u32 = 16;
 
@@ -44,8 +46,9 @@ pub(super) struct Search<'a> {
     pub k: u32,
     steps: u64,
     long_paths: u32,
-    /// The most that a run needed to reach its end, within reason.
-    most_fuel: i64,
+    /// Twice what any run has needed, so that endless paths cost little.
+    usual_fuel: i64,
+
     crashes: BTreeSet<Span>,
     /// Solutions that wait for their proof.
     pub candidates: Vec<Candidate>,
@@ -117,7 +120,7 @@ impl<'a> Search<'a> {
             k: 0,
             steps: 0,
             long_paths: 0,
-            most_fuel: 0,
+            usual_fuel: FUEL / 16,
             crashes: BTreeSet::new(),
             candidates: Vec::new(),
             problems: keeps_problems.then(BTreeMap::new),
@@ -232,18 +235,24 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Runs through a leaf to the end of the function, and keeps the run if it takes an open edge or crashes.
     fn follow(&mut self, leaf: NodeId, arrival: Arrival, names: &mut Names, stop: &Stop) {
+        self.run(leaf, arrival, self.usual_fuel, names, stop);
+    }
+
+    /// Runs through a leaf to the end of the function, and keeps the run if it takes an open edge or crashes.
+    fn run(&mut self, leaf: NodeId, arrival: Arrival, fuel: i64, names: &mut Names, stop: &Stop) {
         let (Subject { unit, linkage, .. }, choices) = (self.subject, self.tree.choices(leaf));
         let mut machine = Machine::new(unit, linkage, &choices, arrival, stop);
-        // Once some paths have proved endless, most of the others get less patience.
-        if self.long_paths > LONG_PATHS && !self.steps.is_multiple_of(64) {
-            machine.fuel = (FUEL / 32 + 200 * choices.len() as i64).max(2 * self.most_fuel);
-        }
-        let fuel = machine.fuel;
+
+        machine.fuel = fuel;
         let end = machine.run(self.function);
+        let too_long = matches!(&end, Err(Halt::Unsupported(what)) if what == TOO_LONG);
+        self.long_paths += u32::from(too_long);
+        if too_long && fuel < FUEL && self.long_paths <= LONG_PATHS && machine.forks.len() < FEW_FORKS {
+            return self.run(leaf, Arrival::Solve, FUEL, names, stop);
+        }
         if end.is_ok() {
-            self.most_fuel = self.most_fuel.max(fuel - machine.fuel).min(FUEL / 8);
+            self.usual_fuel = (2 * (fuel - machine.fuel)).clamp(self.usual_fuel, FUEL);
         }
         let point = match (&end, machine.finish()) {
             (Err(Halt::OutOfTime), _) => return self.tree.enqueue(leaf),
@@ -272,8 +281,6 @@ impl<'a> Search<'a> {
         }
         // What lies behind an unsupported construct may well run, so the edges before it are tried.
         let doubt = failure.clone().filter(Reason::is_limit).or(first_guess.map(|guess| guess.1));
-        let too_long = matches!(&end, Err(Halt::Unsupported(what)) if what == TOO_LONG);
-        self.long_paths += u32::from(too_long);
         let runs = matches!(end, Ok(_) | Err(Halt::Left))
             || failure.as_ref().is_some_and(Reason::is_limit) && (!too_long || self.long_paths <= LONG_PATHS);
         let (mut wanted, mut changed) = (false, false);

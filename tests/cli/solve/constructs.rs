@@ -55,6 +55,7 @@ fn long_inputs_are_reached_without_every_shorter_path() {
         "#include <stdlib.h>
          #include <string.h>
          int twenty(const char *s) { int n = 0; for (; *s; s++) if (*s == 'x') n++; if (n == 20) return 1; return 0; }
+         int late(int x) { int unused, n = 0; (void)unused; while (n < 20000) n++; if (x == n) return 1; return 0; }
          int word(const char *s) { if (!strcmp(s, \"continue\")) return 1; if (atoi(s) == 47) return 2; return 0; }",
     );
 }

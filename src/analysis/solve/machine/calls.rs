@@ -41,19 +41,21 @@ impl Machine<'_> {
         self.running(call);
         let Callee::Function(id) = target else { return self.stub(target, &values) };
         let (function, role) = (&unit.functions[id], self.linkage.roles[id]);
+        if role == Role::Stub && function.system || self.linkage.models[id].is_some() {
+            // The library takes no null pointer, even where nothing is read through it.
+            for value in &values {
+                if let Value::Pointer(pointer) = value
+                    && self.objects[self.resolved(pointer).object].null == Nullness::Open
+                {
+                    self.not_null(pointer, Halt::Undefined("a null pointer passed to the library"))?;
+                }
+            }
+        }
         let result = match (role, self.linkage.models[id]) {
             (Role::Defined, _) => self.enter_with(id, arguments, values)?,
             (Role::Stub, _) => self.stub(target, &values)?,
             (_, None) => self.library(id, &values, call.ty)?,
             (_, Some(model)) => {
-                // A null pointer is undefined here even where nothing is read through it.
-                for value in &values {
-                    if let Value::Pointer(pointer) = value
-                        && self.objects[self.resolved(pointer).object].null == Nullness::Open
-                    {
-                        self.not_null(pointer, Halt::Undefined("a null pointer passed to the library"))?;
-                    }
-                }
                 let result = self.enter_with(model, arguments, values)?;
                 // The model has written to the copy, but it is the caller that asks whether there is one.
                 if let ("strdup", Value::Pointer(copy)) = (function.name.as_str(), &result)
@@ -103,7 +105,8 @@ impl Machine<'_> {
         callee
     }
 
-    /// A stub returns an input. It also fills in the numbers, buffers and fresh structs that it is pointed to.
+    /// A stub returns an input. It also fills in the numbers, buffers and structs that it is pointed to, unless a
+    /// struct was initialised as a whole.
     fn stub(&mut self, callee: Callee, arguments: &[Value]) -> Flow<Value> {
         let types = &self.unit.types;
         let signature = types
@@ -144,7 +147,9 @@ impl Machine<'_> {
         match types[target].kind {
             _ if !own => None,
             Kind::Void if object.writes.is_empty() => Some((object.ty.unwrap_or(target), rest()?)),
-            Kind::Record(_) if object.writes.is_empty() => {
+            Kind::Record(_)
+                if object.writes.iter().all(|cell| matches!(cell.content, Content::Scalar(..))) =>
+            {
                 Some((target, i128::from(types.size(target)?).into()))
             }
             Kind::Int(_) | Kind::Float(_) | Kind::Pointer(_) if is_array => Some((target, rest()?)),

@@ -117,7 +117,7 @@ impl Machine<'_> {
     }
 
     /// A place that is not `accessed` may be one past the end of its array.
-    fn place(&mut self, expr: &Expr, accessed: bool) -> Flow<Place> {
+    pub(super) fn place(&mut self, expr: &Expr, accessed: bool) -> Flow<Place> {
         let types = &self.unit.types;
         Ok(match &expr.kind {
             ExprKind::Variable(id) => self.variable(*id)?,

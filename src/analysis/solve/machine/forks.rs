@@ -8,7 +8,7 @@ use crate::analysis::solve::milp::{self, Unsolved};
 /// After this many turns of a loop, and each time that number has doubled, a run looks for a way out.
 const PATIENCE: u32 = 16;
 /// A fork costs as much fuel as this many expressions.
-const FORK_COST: usize = 200;
+const FORK_COST: usize = 100;
 
 /// What a run does at the end of its replayed choices.
 pub(crate) enum Arrival {
@@ -91,6 +91,7 @@ impl Machine<'_> {
 
     /// Takes one of the choices, and assumes its constraint.
     pub(super) fn fork(&mut self, site: Site, choices: &[Choice]) -> Flow<usize> {
+        self.spend(choices.len() * self.simplification_cost())?;
         let simplified = choices.iter().enumerate().filter_map(|(index, choice)| {
             match self.facts.simplify(&choice.constraint) {
                 Simplified::Always => Some((index, None)),
@@ -102,7 +103,7 @@ impl Machine<'_> {
         if let [(index, _)] = open[..] {
             return Ok(index);
         }
-        self.spend(if self.choices.is_empty() { FORK_COST } else { 1 })?;
+        self.spend(FORK_COST)?;
         let at = match self.choices.split_first() {
             Some((&index, _)) => open.iter().position(|option| option.0 == usize::from(index)),
             None => self.followed(site, &open),
@@ -146,6 +147,10 @@ impl Machine<'_> {
         Ok(index)
     }
 
+    fn simplification_cost(&self) -> usize {
+        2 + self.facts.forms.len() / 8
+    }
+
     /// The option that the solution takes. In a long loop, the solution is changed to take another.
     fn followed(&mut self, site: Site, open: &[(usize, Option<Fact>)]) -> Option<usize> {
         let point = self.solution()?;
@@ -170,6 +175,7 @@ impl Machine<'_> {
 
     /// Assumes what must hold for the program to go on, and changes the solution if need be.
     pub(super) fn require(&mut self, constraint: &Constraint, otherwise: Halt) -> Flow<()> {
+        self.spend(self.simplification_cost())?;
         let fact = match self.facts.simplify(constraint) {
             Simplified::Always => return Ok(()),
             Simplified::Never => return Err(otherwise),
@@ -183,7 +189,7 @@ impl Machine<'_> {
             return Err(otherwise);
         }
         if !holds {
-            self.spend(5 * FORK_COST)?;
+            self.spend(5 * FORK_COST + 4 * self.facts.symbols.len())?;
             match milp::solve(&self.facts, self.point.clone().unwrap_or_default()) {
                 Ok(point) => self.point = Some(point),
                 Err(Unsolved::Infeasible) => return Err(otherwise),

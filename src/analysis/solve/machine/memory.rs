@@ -27,8 +27,10 @@ impl Machine<'_> {
         let wanted = Wanted { ty, bits, size: self.scalar_size(ty, bits)? };
         let (id, offset) = (view.start.object, &self.facts.reduced(&view.start.offset));
         let (inputs, mut may_tabulate) = (self.objects[id].inputs.len(), true);
-        self.spend((view.writes + inputs).min(4096) / 256)?;
-        for at in (0..inputs + view.writes).rev() {
+        for (passed, at) in (0..inputs + view.writes).rev().enumerate() {
+            if passed % 256 == 255 {
+                self.spend(16)?;
+            }
             let object = &self.objects[id];
             let cell = if at < inputs { &object.inputs[at] } else { &object.writes[at - inputs] };
             match (offset.known(), cell.bytes()) {
@@ -62,6 +64,7 @@ impl Machine<'_> {
 
     /// The value, if it lies in this cell.
     fn read_cell(&mut self, view: &View, cell: &Cell, wanted: Wanted) -> Flow<Option<Value>> {
+        self.spend(2)?;
         let within = self.facts.reduced(&view.start.offset.minus(&cell.offset));
         let inside = match &cell.content {
             Content::Scalar(_, _, bits)

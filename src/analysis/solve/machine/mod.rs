@@ -27,7 +27,9 @@ pub(super) use streams::Stream;
 use super::formula::{Constraint, Facts, Int, Point, Ranges};
 use super::linkage::{Linkage, is_model};
 use super::milp::Unsolved;
-use crate::analysis::c::{Block, BlockId, End, FunctionId, Kind, Span, Statement, TypeId, Unit, VariableId};
+use crate::analysis::c::{
+    Block, BlockId, End, Expr, ExprKind, FunctionId, Kind, Span, Statement, TypeId, Unit, VariableId,
+};
 use crate::stop::Stop;
 
 /// The work that one run may do, counted in expressions.
@@ -58,6 +60,8 @@ pub(super) struct Machine<'a> {
     pub linkage: &'a Linkage,
     stop: &'a Stop,
     pub fuel: i64,
+    /// The work since the last look at the clock.
+    unclocked: usize,
     /// The number of objects that are inputs.
     inputs: usize,
     pub facts: Facts,
@@ -125,6 +129,7 @@ impl<'a> Machine<'a> {
             linkage,
             stop,
             fuel: FUEL,
+            unclocked: 0,
             inputs: 0,
             facts: Facts::default(),
             point: choices.is_empty().then(Point::default),
@@ -232,6 +237,10 @@ impl<'a> Machine<'a> {
 
     fn execute(&mut self, statement: &Statement) -> Flow<()> {
         match statement {
+            // `(void)x` reads nothing.
+            Statement::Evaluate(Expr { kind: ExprKind::Load(place), .. }) => {
+                self.place(place, true).map(drop)
+            }
             Statement::Evaluate(value) => self.value(value).map(drop),
             Statement::Declare(id, value) => {
                 let (place, ty) = (self.variable(*id)?, self.unit.variables[*id].ty);
@@ -281,15 +290,19 @@ impl<'a> Machine<'a> {
         Ok(taken)
     }
 
+    /// Replaying costs no fuel, since it has been paid for once.
     fn spend(&mut self, work: usize) -> Flow<()> {
-        const CLOCK_EVERY: i64 = 1 << 12;
-        let before = self.fuel;
-        self.fuel -= work as i64;
-        if self.fuel < 0 && self.point.is_some() || self.inputs > MOST_INPUTS && !self.finished {
+        const CLOCK_EVERY: usize = 1 << 12;
+        self.fuel -= if self.point.is_some() { work as i64 } else { 0 };
+        if self.fuel < 0 || self.inputs > MOST_INPUTS && !self.finished {
             return Err(Halt::Unsupported(TOO_LONG.into()));
         }
-        let late = before / CLOCK_EVERY != self.fuel / CLOCK_EVERY && !self.finished && self.stop.reached();
-        if late { Err(Halt::OutOfTime) } else { Ok(()) }
+        self.unclocked += work;
+        if self.unclocked < CLOCK_EVERY || self.finished {
+            return Ok(());
+        }
+        self.unclocked = 0;
+        if self.stop.reached() { Err(Halt::OutOfTime) } else { Ok(()) }
     }
 
     /// Notes that the run goes on without knowing what `what` does.
