@@ -10,11 +10,10 @@ fn solved(name: &str, more: &[&str]) -> Sandbox {
     sandbox
 }
 
+/// marks.c takes too long without optimisation, and is left to scripts/solve-benchmark.
 #[test]
 fn every_branch_of_the_samples_is_taken() {
-    for name in
-        ["expression_tree", "histogram", "lists", "marks", "meter", "pattern", "quicksort", "word_count"]
-    {
+    for name in ["expression_tree", "histogram", "lists", "meter", "pattern", "quicksort", "word_count"] {
         let sandbox = solved(name, &[]);
         assert_eq!((open_goals(&sandbox), untaken(&sandbox)), (vec![], vec![]), "{name}");
     }
