@@ -65,7 +65,7 @@ def nautilus(subject: Subject, seed: int, seconds: int, out: Path) -> Trial:
 
 
 def fuzz(program: Path, seed: int, seconds: int, corpus: Path, *more: str) -> Trial:
-    """libFuzzer ends at a hang or a crash, and is then started again on its corpus."""
+    """libFuzzer ends at a hang or a crash, as of Grammarinator's mutator, and is started again on its corpus."""
     corpus.mkdir()
     options = ["-print_final_stats=1", "-timeout=1", "-verbosity=0", "-close_fd_mask=3", "-reload=0"]
     end, executions = time.monotonic() + seconds, 0
@@ -75,7 +75,7 @@ def fuzz(program: Path, seed: int, seconds: int, corpus: Path, *more: str) -> Tr
             f"-max_total_time={left}",
             f"-artifact_prefix={corpus.parent}/",
         ]
-        said = pinned(program, corpus, *start, *options, *more, allowed=(0, 70, 71, 77))
+        said = pinned(program, corpus, *start, *options, *more, allowed=(0, 1, 70, 71, 77))
         executions += int(re.findall(r"number_of_executed_units: (\d+)", said)[-1])
     return Trial(corpus, executions)
 

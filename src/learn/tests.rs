@@ -151,3 +151,23 @@ fn an_unusable_weights_file_is_refused_with_the_cause() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_damaged_weights_file_is_refused_or_gives_probabilities() {
+    let (parser, file) = (parser("s ::= 'a' | 'b' ('c' | 'd')* ;"), tempfile::NamedTempFile::new().unwrap());
+    learn(&parser, &corpus(&parser, ["a", "bcd"])).write(parser.grammar(), file.path()).unwrap();
+    let (whole, mut random) = (std::fs::read(file.path()).unwrap(), random::stream(1, [0; 3]));
+    let mut refused = 0;
+    for _ in 0..500 {
+        let mut bytes = whole.clone();
+        let at = random.random_range(0..bytes.len());
+        bytes[at] =
+            if random.random() { random.random() } else { whole[random.random_range(0..whole.len())] };
+        std::fs::write(file.path(), bytes).unwrap();
+        match Weights::read(parser.grammar(), file.path()) {
+            Ok(weights) => assert!(weights.as_slice().iter().all(|weight| (0.0..=1.0).contains(weight))),
+            Err(_) => refused += 1,
+        }
+    }
+    assert!((1..500).contains(&refused));
+}

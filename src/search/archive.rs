@@ -54,6 +54,11 @@ impl Archive {
         self.kept.iter().map(|kept| &kept.candidate)
     }
 
+    /// The nearest tests that did not crash. They cover nothing of their own, but one may do the work of several.
+    pub(crate) fn spare_tests(&self) -> impl Iterator<Item = &Arc<Candidate>> {
+        self.nearest.iter().flatten().filter(|parent| !parent.faulty).map(|parent| &parent.candidate)
+    }
+
     /// The test that came nearest to an open branch, and its distance.
     pub(crate) fn nearest(&self, goal: Goal) -> Option<(&Arc<Candidate>, f64)> {
         Some((&self.nearest.get(goal as usize)?.as_ref()?.candidate, self.distances[goal as usize]))

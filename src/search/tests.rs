@@ -267,7 +267,7 @@ fn breed_from(grammar: &str, text: &str, count: usize) {
         postcard::from_bytes(&postcard::to_stdvec(&parser.parse(start, text.as_bytes()).unwrap()).unwrap())
             .unwrap();
     let (mut donors, words) = (Donors::default(), words::Words::default());
-    let test = Candidate::new(text.clone().into(), Some(tree));
+    let test = Candidate::new(text.into(), Some(tree));
     donors.add(&generator, &test);
     let weights = operators::Weights { operators: [1.0; Operator::ALL.len()], spot: 0.5 };
     let mut mutator = Mutator {
@@ -298,4 +298,26 @@ fn ten_thousand_offspring_of_a_parsed_file_parse_again() {
 #[test]
 fn a_tree_a_hundred_thousand_deep_is_saved_mutated_and_dropped() {
     breed_from("l ::= 'a' l | ;", &"a".repeat(100_000), 3);
+}
+
+#[test]
+fn slow_tests_are_bred_from_less_often() {
+    let slow_share = |thrift| {
+        let settings = Settings { rates: Rates { thrift, ..Rates::default() }, ..Settings::default() };
+        // The tests that come nearest start with the rare `slow`.
+        let subject: Subject =
+            |text| vec![(if text.starts_with("slow") { "2" } else { "9" }.into(), "1".into())];
+        let grammar = "s ::= ('slow' | 'quick' @20) [a-z]{40} ;";
+        let mut search = Trial::new(grammar, subject, 1, settings).search;
+        let mut slow = 0;
+        for _ in 0..5000 {
+            let candidate = search.propose(1)[0].clone();
+            let is_slow = candidate.input.starts_with(b"slow");
+            slow += usize::from(is_slow);
+            let steps = if is_slow { 100_000 } else { 10 };
+            search.absorb(vec![Execution { steps, ..execute(subject, &candidate) }]);
+        }
+        slow
+    };
+    assert!(3 * slow_share(1.0) < slow_share(0.0), "{} and {}", slow_share(1.0), slow_share(0.0));
 }

@@ -80,3 +80,18 @@ pub(super) fn is_number(word: &[u8]) -> bool {
     word.last().is_some_and(u8::is_ascii_digit)
         && std::str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_known_word_often_gives_way_to_one_listed_near_it() {
+        let mut words = Words::default();
+        (0..10_000).for_each(|place| words.add(format!("w{place}").as_bytes()));
+        let mut random = crate::random::stream(1, [0; 3]);
+        let places = (0..1000).map(|_| words.known[words.instead_of(b"w5000", false, &mut random).unwrap()]);
+        let near = places.filter(|place| place.abs_diff(5000) <= 16).count();
+        assert!((450..550).contains(&near), "{near}");
+    }
+}

@@ -6,6 +6,8 @@ use std::collections::BinaryHeap;
 use crate::coverage::Goal;
 
 const RANKS: usize = 6;
+/// What a goal that only one test covers is worth.
+const RAREST: u64 = 1 << 24;
 
 /// A test as the choice sees it.
 pub(super) struct Offer<'a> {
@@ -18,17 +20,28 @@ pub(super) struct Offer<'a> {
 /// The indices of tests that cover every goal on offer, each at the lowest rank on offer, and of which none
 /// can be left out. The test that adds most comes first; ties go to the simpler input.
 pub(super) fn choose(offers: &[Offer<'_>], goals: usize) -> Vec<usize> {
-    let priority = |index: usize, gain: usize| {
+    let mut on_offer = Tally::new(goals);
+    offers.iter().for_each(|offer| on_offer.add(offer));
+    // The tests for rare goals have to be taken anyway, and cover most common ones on their way.
+    let rarity = |counts: &[u32; RANKS]| {
+        counts.iter().find(|&&count| count > 0).map_or(0, |&count| 1 + RAREST / u64::from(count).pow(2))
+    };
+    let few = greedy(offers, 0..offers.len(), &on_offer.0.iter().map(rarity).collect::<Vec<_>>());
+    greedy(offers, few.into_iter(), &vec![1; goals])
+}
+
+fn greedy(offers: &[Offer<'_>], among: impl Iterator<Item = usize>, worth: &[u64]) -> Vec<usize> {
+    let priority = |index: usize, gain: u64| {
         let offer = &offers[index];
         (Reverse(offer.rank), gain, Reverse((offer.input.len(), offer.input, index)))
     };
-    let mut queue: BinaryHeap<_> =
-        offers.iter().enumerate().map(|(index, offer)| priority(index, offer.goals.len())).collect();
-    let mut tally = Tally::new(goals);
+    let mut queue: BinaryHeap<_> = among.map(|index| priority(index, u64::MAX)).collect();
+    let mut tally = Tally::new(worth.len());
     let mut chosen = Vec::new();
     // A gain can only fall, so it is counted again only when its test reaches the front.
     while let Some((_, promised, Reverse((_, _, index)))) = queue.pop() {
-        match offers[index].goals.iter().filter(|&&goal| !tally.covers(goal)).count() {
+        let new = offers[index].goals.iter().filter(|&&goal| !tally.covers(goal));
+        match new.map(|&goal| worth[goal as usize]).sum() {
             0 => {}
             gain if gain < promised => queue.push(priority(index, gain)),
             _ => {

@@ -203,3 +203,24 @@ fn a_failed_build_shows_the_tools_own_message() {
         assert!(error.kind() == ErrorKind::Environment && error.to_string().contains(expected), "{error}");
     }
 }
+
+#[test]
+fn a_hot_loop_counts_every_step_and_is_measured_again_in_the_next_run() {
+    let source = "#include <stdlib.h>
+        volatile int found;
+        int LLVMFuzzerTestOneInput(const char *data, size_t size) {
+          for (int i = 0; i < (int)size * 500; i++)
+            if (i == 70000) found++;
+          return 0;
+        }";
+    for level in ["-O0", "-O2"] {
+        let table = format!("adapter = 'c'\nsources = ['h.c']\nflags = ['{level}']");
+        let mut subject = Project::new(&table, &[("h.c", source)]).start(1);
+        let long = run(&mut *subject, &["a".repeat(200)]).remove(0);
+        // The entry, two conditions in each turn, and the loop's exit. Both have both outcomes.
+        assert_eq!((long.steps, long.covered.len()), (1 + 2 * 100_000 + 1, 5), "{level}");
+        assert_eq!(misses(&mut *subject, "a", 5), ["true: 69501 499 70000"], "{level}");
+        subject.retire(&long.covered);
+        assert_eq!(run(&mut *subject, &["a"])[0].steps, 1 + 2 * 500 + 1, "{level}");
+    }
+}
