@@ -2,7 +2,9 @@
 
 local function guard(start)
   return function()
-    if os.clock() - start > 1 or collectgarbage("count") > 2 ^ 18 then
+    local spent = os.clock() - start > 1 or collectgarbage("count") > 2 ^ 18
+    -- The hook can still fire here, between the program's end and its removal.
+    if spent and debug.getinfo(2, "S").source ~= debug.getinfo(1, "S").source then
       error("out of time or memory")
     end
   end

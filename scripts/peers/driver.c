@@ -10,6 +10,10 @@ int main(int argc, char **argv) {
   if (LLVMFuzzerInitialize) {
     LLVMFuzzerInitialize(&argc, &argv);
   }
+#ifdef ONLY_INPUTS
+  void __llvm_profile_reset_counters(void);
+  __llvm_profile_reset_counters();
+#endif
   for (int i = 1; i < argc; i++) {
     FILE *file = fopen(argv[i], "rb");
     if (!file) {

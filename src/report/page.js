@@ -508,7 +508,8 @@ function wanted(goal) {
 
 /** @param {number} file */
 function linesOf(file) {
-  return (data.files[file].lines ??= data.files[file].text?.split("\n"));
+  data.files[file].lines ??= data.files[file].text?.split("\n");
+  return data.files[file].lines;
 }
 
 /** A link to a goal's line. @param {number} goal */
