@@ -10,6 +10,7 @@ local function guard(start)
   end
 end
 
+io.stdout:setvbuf("line")
 for path in io.lines() do
   local globals = setmetatable({ print = function() end, warn = function() end }, { __index = _G })
   local program, message = loadfile(path, "t", globals)
