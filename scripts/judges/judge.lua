@@ -17,7 +17,7 @@ for path in io.lines() do
   local verdict = "syntax"
   if program then
     local ok
-    debug.sethook(guard(os.clock()), "", 10)
+    debug.sethook(guard(os.clock()), "", 100)
     ok, message = pcall(program)
     debug.sethook()
     verdict = ok and "run" or "compile"

@@ -216,7 +216,9 @@ impl<'a> Mutator<'a> {
         let inner = self.kin(nodes, at, random)?;
         let (outer, layer) = (tree::subtree(nodes, at), nodes[at].len - nodes[inner].len);
         let most = (room(self.generator(), nodes, at) - nodes[at].len) / layer;
-        let extra = log_uniform(1, Some(most).filter(|&most| most > 0)?.into(), random) as u32;
+        let most = u64::from(Some(most).filter(|&most| most > 0)?);
+        // Seldom by the hundred, where parsers reach their limits on nesting and refuse the whole input.
+        let extra = log_uniform(1, most, random).min(log_uniform(1, most, random)) as u32;
         let (head, tail) = (&outer[..inner - at], &outer[tree::extent(outer, inner - at).end..]);
         let spine: Vec<_> = tree::ancestors(outer, inner - at).collect();
         let mut new = Vec::with_capacity(outer.len() + (extra * layer) as usize);
