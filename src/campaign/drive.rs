@@ -192,7 +192,9 @@ impl Campaign<'_> {
         let settled = ledger.failures.settle(runner, &stop.within(time / 3))?;
         let kept = search
             .archive()
-            .tests().chain(search.archive().spare_tests()).filter(|test| !ledger.has_failed(&test.input))
+            .tests()
+            .chain(search.archive().spare_tests())
+            .filter(|test| !ledger.has_failed(&test.input))
             .map(|candidate| case(candidate));
         let cases = ledger.witnesses.iter().cloned().chain(kept).collect();
         let executions = ledger.executions.max(MIN_SHRINKING);
