@@ -117,7 +117,7 @@ impl<'a> Lowering<'a> {
         });
         let id = earlier.unwrap_or_else(|| {
             let name = Some(name).filter(|_| !node.name.is_empty() && self.body.function.is_none());
-            types.records.push(Record { name, is_union, ..Record::default() });
+            types.records.push(Record { name, ..Record::default() });
             types.records.len() - 1
         });
         let ty = types.plain(Kind::Record(id), None);

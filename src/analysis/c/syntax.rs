@@ -162,14 +162,6 @@ impl Expr {
         }
     }
 
-    /// Visits every expression in this one, operands first.
-    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
-        for operand in self.operands() {
-            operand.walk(visit);
-        }
-        visit(self);
-    }
-
     /// The function that this expression names or points to, if that is plain to see.
     pub(crate) fn function(&self) -> Option<FunctionId> {
         match &self.kind {

@@ -56,7 +56,6 @@ pub(crate) struct Signature {
 pub(crate) struct Record {
     /// Its tag, as in `struct node`, or else its first typedef.
     pub name: Option<String>,
-    pub is_union: bool,
     pub fields: Vec<Field>,
     pub size: Option<u64>,
     pub alignment: u64,
