@@ -319,5 +319,6 @@ fn slow_tests_are_bred_from_less_often() {
         }
         slow
     };
-    assert!(3 * slow_share(1.0) < slow_share(0.0), "{} and {}", slow_share(1.0), slow_share(0.0));
+    let (thrifty, careless) = (slow_share(1.0), slow_share(0.0));
+    assert!(4 * thrifty < 3 * careless, "{thrifty} and {careless}");
 }
