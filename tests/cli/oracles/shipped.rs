@@ -16,7 +16,8 @@ fn each_semantics_agrees_with_its_real_program() {
         );
         assert_eq!((ran.status, ran.stderr.as_str()), (0, ""), "{language}");
         let counts: Value = serde_json::from_str(&ran.stdout).unwrap();
-        assert!(counts["values"].as_u64().unwrap() > 500, "{language}: {counts}");
+        // About half of the TOML documents are to be rejected.
+        assert!(counts["values"].as_u64().unwrap() > 400, "{language}: {counts}");
     }
 }
 
