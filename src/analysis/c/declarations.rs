@@ -109,7 +109,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn record(&mut self, node: &'a Node<'a>) {
-        let (name, is_union) = (format!("{} {}", node.opcode, node.name), node.opcode == "union");
+        let name = format!("{} {}", node.opcode, node.name);
         let types = &mut self.unit.types;
         let earlier = self.scope.names.named.get(&name).and_then(|&ty| match types[ty].kind {
             Kind::Record(id) if types.records[id].size.is_none() || !node.complete_definition => Some(id),
