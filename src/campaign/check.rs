@@ -6,7 +6,6 @@ use super::drive::case;
 use super::setup::Setup;
 use super::{Config, Options};
 use crate::coverage::Outcome;
-use crate::derive::{Sentence, Sentences};
 use crate::error::Result;
 use crate::oracle::describe;
 use crate::report::counted;
@@ -32,14 +31,8 @@ pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
     let mut checkup = Checkup::default();
     let mut setup = Setup::new(config, options)?;
     let mut search = setup.search(config, Vec::new())?;
-    let mut cases: Vec<Case> = search.propose(INPUTS).iter().map(|candidate| case(candidate)).collect();
-    // A corpus is a generation of its own, and may be small.
-    let sentences = Sentences::new(&setup.runner.generator, config.search.seed).take(INPUTS - cases.len());
-    for Sentence { text, tree } in sentences {
-        if cases.iter().all(|case| case.input != text) {
-            cases.push(Case { input: text, tree: Some(tree) });
-        }
-    }
+    let mut cases: Vec<Case> =
+        search.propose().into_iter().flatten().take(INPUTS).map(|candidate| case(candidate)).collect();
     let subject = config.subject()?;
     if subject.adapter == Adapter::Custom {
         let inputs: Vec<&[u8]> = cases.iter().take(CONFORMANCE_INPUTS).map(|case| &case.input[..]).collect();

@@ -1,6 +1,7 @@
 //! The loop between the search and the subject, and the closing phase after it.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::budget::Limits;
@@ -16,7 +17,7 @@ use crate::stop::Stop;
 use crate::suite::{self, Case, Effort, End, Failures, Finding, Point, Probe, Results, Runner};
 
 /// Failures, checkpoints and progress are handled between batches, so a batch should not last much longer.
-const BATCH_TIME: f64 = 1.0;
+const BATCH_TIME: f64 = 0.25;
 const MIN_BATCH_PER_JOB: usize = 8;
 /// Saving waits this many times as long as it last took, which keeps it under 5% of the run.
 const SAVING_PAUSE: u32 = 20;
@@ -72,6 +73,7 @@ impl Campaign<'_> {
                     (Instant::now(), saving.elapsed(), self.ledger.failures.len());
             }
         };
+        self.runner.withdraw();
         self.sample(true);
         let saved = self.save();
         end.and_then(|end| saved.map(|()| end))
@@ -81,12 +83,19 @@ impl Campaign<'_> {
     fn batch(&mut self, size: usize, stop: &Stop, clock: impl Fn() -> Duration) -> Result<bool> {
         let Self { runner, search, ledger, limits, run, .. } = self;
         let left = limits.executions.map_or(u64::MAX, |limit| limit - ledger.executions);
-        let batch = search.propose(left.min(size as u64) as usize);
+        let [current, next] = search.propose();
+        let current = &current[..left.min(current.len() as u64) as usize];
+        let next = &next[..(left - current.len() as u64).min(next.len() as u64) as usize];
+        let announced = runner.announced();
+        announce(runner, current.get(announced..));
+        runner.retire(&ledger.retired_lately);
+        announce(runner, next.get(announced.saturating_sub(current.len())..));
+        let batch = &current[..size.min(current.len())];
         if batch.is_empty() {
             return Ok(false);
         }
         let verdicts =
-            runner.run(&batch.iter().map(|candidate| probe(candidate)).collect::<Vec<_>>(), stop)?;
+            runner.collect(&batch.iter().map(|candidate| probe(candidate)).collect::<Vec<_>>(), stop)?;
         ledger.time = clock();
         let (mut executions, mut noted) = (Vec::with_capacity(verdicts.len()), Ok(()));
         let before = runner.executions;
@@ -111,7 +120,7 @@ impl Campaign<'_> {
         ledger.release(&search.absorb(executions));
         ledger.extra_executions += runner.executions - before;
         if search.ends_generation() {
-            runner.retire(&std::mem::take(&mut ledger.retiring));
+            ledger.end_generation();
         }
         noted.map(|()| true)
     }
@@ -232,6 +241,10 @@ impl Campaign<'_> {
             _ => Ok(results),
         }
     }
+}
+
+fn announce(runner: &mut Runner, inputs: Option<&[Arc<Candidate>]>) {
+    runner.announce(&inputs.into_iter().flatten().map(|input| probe(input).request).collect::<Vec<_>>());
 }
 
 pub(super) fn probe(candidate: &Candidate) -> Probe<'_> {

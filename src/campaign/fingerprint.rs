@@ -10,6 +10,9 @@ use crate::suite::files::hash_file;
 /// A user may change these to get a campaign past a slow or hungry input.
 const LIMIT_KEYS: [&str; 4] = ["timeout", "start_timeout", "memory", "max_output"];
 
+/// Raised with every change to the types in a checkpoint's `state`, whose form does not describe itself.
+const STATE_LAYOUT: u32 = 2;
+
 /// Hashes of contents and never of paths, so a project can move.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Fingerprint {
@@ -50,7 +53,7 @@ impl Fingerprint {
         }
 
         let mut layout = Digest::default();
-        layout.add(env!("CARGO_PKG_VERSION"));
+        layout.add(format!("{} {STATE_LAYOUT}", env!("CARGO_PKG_VERSION")));
         grammar.alts.iter().for_each(|alt| layout.add(format!("{} {}", alt.rule, alt.symbols.len())));
         program
             .functions

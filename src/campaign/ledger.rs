@@ -26,9 +26,11 @@ pub(super) struct Ledger {
     pub goals: Vec<Standing>,
     /// The goals that were `wanted`, each with the execution at which that ends.
     waiting: VecDeque<(u64, Goal)>,
-    /// The goals that nobody needs any more, of which the subject hears when this generation ends. Retiring may
-    /// change what an adapter measures, so it must not depend on where the clock cuts a batch.
-    pub retiring: Vec<Goal>,
+    /// The goals that nobody has needed since this generation began.
+    retiring: Vec<Goal>,
+    /// Those of the generation before, which the subject leaves out from the next one on. Retiring may change what
+    /// an adapter measures, so it must not depend on where the clock cuts a batch.
+    pub retired_lately: Vec<Goal>,
     functions: usize,
     pub functions_covered: usize,
     pub branches_covered: usize,
@@ -119,8 +121,13 @@ impl Ledger {
         self.failing.contains(&xxh3_64(input))
     }
 
+    pub(super) fn end_generation(&mut self) {
+        self.retired_lately = std::mem::take(&mut self.retiring);
+    }
+
+    /// The goals that the subject leaves out of this generation.
     pub(super) fn retired(&self) -> Vec<Goal> {
-        let later: BTreeSet<_> = self.retiring.iter().collect();
+        let later: BTreeSet<_> = self.retiring.iter().chain(&self.retired_lately).collect();
         let done = (0..).zip(&self.goals).filter(|(_, goal)| goal.is_done()).map(|(goal, _)| goal);
         done.filter(|goal| !later.contains(goal)).collect()
     }

@@ -15,6 +15,7 @@ pub(crate) struct Archive {
     /// The distance of each goal's nearest test, apart from it because every execution is held against all of them.
     distances: Vec<f64>,
     costs: Vec<f32>,
+    #[serde(with = "shared")]
     pub(super) nearest: Vec<Option<Parent>>,
     /// The tests that covered something first, in order.
     pub(super) kept: Vec<Parent>,
@@ -22,8 +23,8 @@ pub(crate) struct Archive {
 
 /// A test that offspring can be bred from.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Parent {
-    pub candidate: Arc<Candidate>,
+pub(super) struct Parent<C = Arc<Candidate>> {
+    pub candidate: C,
     /// The execution's repeatable measure of cost.
     pub steps: u64,
     /// How many offspring it has had for this purpose.
@@ -37,6 +38,12 @@ pub(super) struct Parent {
 pub(super) struct Gain {
     pub covered: usize,
     pub nearer: usize,
+}
+
+impl<C> Parent<C> {
+    fn with<D>(&self, candidate: D) -> Parent<D> {
+        Parent { candidate, steps: self.steps, tries: self.tries, faulty: self.faulty }
+    }
 }
 
 impl Archive {
@@ -129,15 +136,34 @@ impl Archive {
         }
         gain
     }
+}
 
-    /// Stores each test once again, after a checkpoint has written it once for each goal.
-    pub(super) fn share(&mut self) {
-        let mut known: FxHashMap<_, Arc<Candidate>> = FxHashMap::default();
-        for parent in self.kept.iter_mut().chain(self.nearest.iter_mut().flatten()) {
-            let first = known.entry(parent.candidate.key()).or_insert_with(|| parent.candidate.clone());
-            if *first == parent.candidate {
-                parent.candidate = first.clone();
-            }
-        }
+/// A test is the nearest for many goals, and is written once.
+mod shared {
+    use serde::de::Error;
+    use serde::{Deserializer, Serializer};
+
+    use super::*;
+
+    pub(super) fn serialize<S: Serializer>(nearest: &[Option<Parent>], out: S) -> Result<S::Ok, S::Error> {
+        let (mut tests, mut places) = (Vec::new(), FxHashMap::default());
+        let mut refer = |parent: &Parent| {
+            parent.with(*places.entry(Arc::as_ptr(&parent.candidate)).or_insert_with(|| {
+                tests.push(parent.candidate.clone());
+                tests.len() - 1
+            }))
+        };
+        let parents: Vec<_> = nearest.iter().map(|parent| parent.as_ref().map(&mut refer)).collect();
+        (tests, parents).serialize(out)
+    }
+
+    pub(super) fn deserialize<'a, D: Deserializer<'a>>(input: D) -> Result<Vec<Option<Parent>>, D::Error> {
+        let (tests, parents): (Vec<Arc<Candidate>>, Vec<Option<Parent<usize>>>) =
+            Deserialize::deserialize(input)?;
+        let resolve = |parent: Parent<usize>| {
+            let test = tests.get(parent.candidate).ok_or_else(|| D::Error::custom("a test is missing"))?;
+            Ok(parent.with(test.clone()))
+        };
+        parents.into_iter().map(|parent| parent.map(resolve).transpose()).collect()
     }
 }

@@ -14,12 +14,12 @@ use super::operands::Hint;
 use super::operators::{Operator, Weights};
 use super::solver::Job;
 use super::words::{Words, is_number};
-use super::{Candidate, Rates};
+use super::{Candidate, Rates, knob};
 use crate::coverage::{Execution, Goal};
 use crate::random::Random;
 
 /// What is remembered of an operator's success shrinks by this factor in each generation.
-const MEMORY: f64 = 0.9;
+const MEMORY: f64 = 0.95;
 /// About this many pairs of operands are asked for with each execution, on average.
 const OPERANDS_WANTED: f64 = 40.0;
 /// How many pairs of operands and solver jobs a branch gets before they have to be earned by coming nearer.
@@ -88,7 +88,7 @@ impl Focus {
     pub(super) fn fresh_share(&self, rates: &Rates) -> f64 {
         let rate = |(tries, gains): (f64, f64)| (gains + 0.5) / (tries + 1.0);
         let bred = self.payoffs.iter().fold((0.0, 0.0), |sum, payoff| (sum.0 + payoff.0, sum.1 + payoff.1));
-        let (fresh, bred) = (rate(self.fresh).powi(2), rate(bred).powi(2));
+        let (fresh, bred) = ((rate(self.fresh) * knob("FB", 1.0)).powf(knob("FP", 2.0)), rate(bred).powf(knob("FP", 2.0)));
         ((fresh / (fresh + bred)).max(LEAST_FRESH) * rates.fresh).min(MOST_FRESH)
     }
 
@@ -99,15 +99,16 @@ impl Focus {
 
     pub(super) fn end_generation(&mut self) {
         for (tries, gains) in self.payoffs.iter_mut().chain([&mut self.fresh]) {
-            (*tries, *gains) = (*tries * MEMORY, *gains * MEMORY);
+            (*tries, *gains) = (*tries * knob("MEM", MEMORY), *gains * knob("MEM", MEMORY));
         }
     }
 
     /// With no operator, the input was derived from scratch.
-    pub(super) fn reward(&mut self, operator: Option<usize>, gain: Gain) {
+    pub(super) fn reward(&mut self, operator: Option<usize>, gain: Gain, steps: u64) {
+        let cost = (steps as f64 / self.usual_steps.max(1.0)).clamp(0.5, 100.0).powf(knob("COST", 0.0));
         let payoff = operator.map_or(&mut self.fresh, |operator| &mut self.payoffs[operator]);
         *payoff =
-            (payoff.0 + 1.0, payoff.1 + if gain.covered > 0 { 1.0 } else { 0.1 * gain.nearer.min(1) as f64 });
+            (payoff.0 + cost, payoff.1 + if gain.covered > 0 { (gain.covered as f64).powf(knob("GAIN", 0.0)) } else { knob("NEARER", 0.1) * gain.nearer.min(1) as f64 });
     }
 
     /// Takes note of an execution whose near branches are all open.
@@ -213,7 +214,7 @@ impl Focus {
             } else {
                 1.0
             };
-            fitness / self.slowness(parent.steps, rates) / (4.0 + f64::from(parent.tries)).powi(2)
+            fitness / self.slowness(parent.steps, rates) / (knob("T0", 4.0) + f64::from(parent.tries)).powi(knob("TP", 2.0) as i32)
         };
         let nearest =
             archive.nearest.iter().map(|parent| parent.as_ref().map_or(0.0, weight) * rates.nearest);
@@ -239,5 +240,5 @@ impl Focus {
 
 /// Whether a branch deserves another attempt: at first, when it has come nearer, and otherwise ever more seldom.
 fn is_due(attempts: u32, last_distance: f64, distance: f64, generation: u64) -> bool {
-    attempts < FREE_ATTEMPTS || distance < last_distance || u64::from(attempts).pow(2) < generation
+    attempts < FREE_ATTEMPTS || distance < last_distance || 2 * u64::from(attempts).pow(2) < generation
 }

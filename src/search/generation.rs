@@ -19,11 +19,11 @@ use crate::random::{self, Random};
 
 /// A generation of `gp` or `rnd` grows with the executions so far: small ones use a small budget well, and large
 /// ones keep many jobs busy.
-const GENERATION_SIZES: std::ops::RangeInclusive<u64> = 64..=4096;
-const EXECUTIONS_PER_OFFSPRING: u64 = 24;
+const GENERATION_SIZES: std::ops::RangeInclusive<u64> = 32..=2048;
+const EXECUTIONS_PER_OFFSPRING: u64 = 48;
 
 /// `gp` breeds the suites in one of so many generations. The archive gains more for each execution.
-const SUITES_ONE_IN: f64 = 8.0;
+const SUITES_ONE_IN: f64 = 16.0;
 /// No input outside the grammar is tried before this many executions.
 const OUTSIDE_AFTER: u64 = 500;
 const DEFAULT_OUTSIDE: f64 = 0.1;
@@ -43,19 +43,25 @@ enum Work {
 }
 
 impl Search {
-    /// Fills the queue, which may stay empty if nothing new comes up.
+    /// Fills the next generation, which stays empty if nothing new comes up. Suites and solver jobs go on only when all
+    /// their results are in.
     pub(super) fn next_generation(&mut self) {
+        let suites_wait = self.state.queue.awaits(|purpose| matches!(purpose, Purpose::Member));
+        let has_suites = !self.state.population.suites.is_empty();
+        if suites_wait && has_suites && self.settings.algorithm == Algorithm::GpPaper {
+            return;
+        }
         self.state.generation += 1;
-        let size = (self.state.executions / EXECUTIONS_PER_OFFSPRING)
+        let size = (self.state.executions / super::knob("GEN", EXECUTIONS_PER_OFFSPRING as f64) as u64)
             .clamp(*GENERATION_SIZES.start(), *GENERATION_SIZES.end());
         match self.settings.algorithm {
             Algorithm::Rnd => self.add_fresh(size as usize),
             Algorithm::GpPaper => self.evolve_suites(),
-            Algorithm::Gp if self.state.population.suites.is_empty() => self.evolve_suites(),
+            Algorithm::Gp if !has_suites => self.evolve_suites(),
             Algorithm::Gp => {
                 let turns =
                     |generation: u64| (generation as f64 * self.settings.rates.suites / SUITES_ONE_IN) as u64;
-                if turns(self.state.generation) > turns(self.state.generation - 1) {
+                if turns(self.state.generation) > turns(self.state.generation - 1) && !suites_wait {
                     self.evolve_suites();
                 }
                 self.evolve_archive(size as usize);
@@ -180,7 +186,9 @@ impl Search {
         self.add_fresh(fresh);
         let size = size - fresh;
         self.follow_hints(size);
-        self.advance_jobs(size, &mut random);
+        if !self.state.queue.awaits(|purpose| matches!(purpose, Purpose::Probe(..))) {
+            self.advance_jobs(size, &mut random);
+        }
         let state = &mut self.state;
         let picks = state.focus.pick(size, &mut state.archive, &self.settings.rates, &mut random);
         let share = if self.settings.rates.operand > 0.0 { state.focus.operand_share() } else { 0.0 };
@@ -209,7 +217,7 @@ impl Search {
 
     fn advance_jobs(&mut self, size: usize, random: &mut Random) {
         let (state, rate) = (&mut self.state, self.settings.rates.solve);
-        let count = (rate * (2.0 + size as f64 / 256.0)).ceil() as usize;
+        let count = (rate * (2.0 + size as f64 / 128.0)).ceil() as usize;
         state.focus.renew_jobs(count, &state.archive, state.generation, &self.settings.rates, random);
         let mut jobs = std::mem::take(&mut state.focus.jobs);
         let wishes = self.each(Work::Jobs, jobs.iter_mut().collect(), |mutator, job, random| {
@@ -225,7 +233,7 @@ impl Search {
 
     /// Their number follows that of the new sentences, so that a campaign on a finite language ends.
     fn step_outside(&mut self, parents: &[Arc<Candidate>]) {
-        let sentences = self.state.queue.iter().filter(|candidate| candidate.tree.is_some()).count();
+        let sentences = self.state.queue.next().iter().filter(|candidate| candidate.tree.is_some()).count();
         let count = (sentences as f64 * self.outside_share()) as usize;
         let damaged = self.each(Work::Outside, vec![(); count], |mutator, (), random| {
             let (parent, other) = (parents.choose(random)?, parents.choose(random)?);

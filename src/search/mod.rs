@@ -16,6 +16,7 @@ mod operators;
 mod outside;
 mod population;
 mod published;
+mod queue;
 mod seen;
 mod settings;
 mod solver;
@@ -41,6 +42,7 @@ pub(crate) use drift::drift;
 use fitness::Trace;
 use focus::Focus;
 use population::Population;
+use queue::{Purpose, Queue};
 use seen::Seen;
 pub(crate) use settings::{Algorithm, Rates, Settings};
 
@@ -98,10 +100,7 @@ pub(crate) struct State {
     derived: u64,
     /// How many inputs have been made, repeats included.
     generated: u64,
-    /// This generation's inputs, why each is run, and how many have their results.
-    queue: Vec<Arc<Candidate>>,
-    purposes: Vec<Purpose>,
-    done: usize,
+    queue: Queue,
     corpus: Vec<Arc<Candidate>>,
     seen: Seen,
     history: History,
@@ -109,19 +108,6 @@ pub(crate) struct State {
     population: Population,
     focus: Focus,
     used: Vec<bool>,
-}
-
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-enum Purpose {
-    /// It belongs to a suite.
-    Member,
-    /// Bred from the archive, first with this one of `Operator::ALL`.
-    Offspring(usize),
-    /// Derived from scratch.
-    Fresh,
-    /// Wanted by this solver job.
-    Probe(usize, solver::Probe),
-    Other,
 }
 
 impl Search {
@@ -149,9 +135,7 @@ impl Search {
             executions: 0,
             derived: 0,
             generated: 0,
-            queue: Vec::new(),
-            purposes: Vec::new(),
-            done: 0,
+            queue: Queue::default(),
             corpus: first.into_iter().map(typed).collect(),
             seen: Seen::default(),
             history: History::default(),
@@ -172,30 +156,35 @@ impl Search {
         settings: Settings,
         generator: Arc<Generator>,
         parser: Arc<Parser>,
-        mut state: State,
+        state: State,
     ) -> Self {
-        state.archive.share();
         let mut donors = Donors::default();
         state.corpus.iter().chain(state.archive.tests()).for_each(|test| donors.add(&generator, test));
         Self { settings, generator, parser, donors, state }
     }
 
-    /// At most `limit` inputs that have not run yet. Empty when no new one can be found.
-    pub(crate) fn propose(&mut self, limit: usize) -> &[Arc<Candidate>] {
+    /// The inputs that have no result yet: those of this generation, and those of the next. Both are empty when no
+    /// new one can be found.
+    pub(crate) fn propose(&mut self) -> [&[Arc<Candidate>]; 2] {
         if self.ends_generation() {
-            self.refill();
+            if self.state.queue.next().is_empty() {
+                self.refill();
+            }
+            self.state.queue.advance();
+            if !self.ends_generation() {
+                self.next_generation();
+            }
         }
-        let waiting = &self.state.queue[self.state.done..];
-        &waiting[..limit.min(waiting.len())]
+        [self.state.queue.current(), self.state.queue.next()]
     }
 
-    /// Takes the results of the first so many inputs proposed. Returns the goals that it no longer needs to hear of.
+    /// Takes the results of this generation's first so many inputs. Returns the goals that it no longer needs.
     pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Vec<Goal> {
         let (state, algorithm, rates) = (&mut self.state, self.settings.algorithm, &self.settings.rates);
         let mut fresh = Vec::new();
         for mut execution in executions {
-            let (candidate, purpose) = (&state.queue[state.done], state.purposes[state.done]);
-            (state.done, state.executions) = (state.done + 1, state.executions + 1);
+            let (candidate, purpose) = state.queue.pop();
+            state.executions += 1;
             if let Purpose::Probe(job, probe) = purpose {
                 state.focus.jobs[job].record(probe, &execution);
             }
@@ -221,8 +210,8 @@ impl Search {
                         .population
                         .store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
                 }
-                Purpose::Offspring(operator) => state.focus.reward(Some(operator), gain),
-                Purpose::Fresh => state.focus.reward(None, gain),
+                Purpose::Offspring(operator) => state.focus.reward(Some(operator), gain, execution.steps),
+                Purpose::Fresh => state.focus.reward(None, gain, execution.steps),
                 _ => {}
             }
         }
@@ -232,7 +221,7 @@ impl Search {
 
     /// Whether all inputs of this generation have their results.
     pub(crate) fn ends_generation(&self) -> bool {
-        self.state.done == self.state.queue.len()
+        self.state.queue.current().is_empty()
     }
 
     pub(crate) fn archive(&self) -> &Archive {
@@ -254,7 +243,7 @@ impl Search {
 
     /// The share of the inputs made that were new.
     pub(crate) fn unique_share(&self) -> f64 {
-        let new = self.state.executions + (self.state.queue.len() - self.state.done) as u64;
+        let new = self.state.executions + (self.state.queue.current().len() + self.state.queue.next().len()) as u64;
         new as f64 / self.state.generated.max(1) as f64
     }
 
@@ -262,19 +251,17 @@ impl Search {
         &self.state
     }
 
+    /// Tries hard to fill the next generation, when all results are in.
     fn refill(&mut self) {
-        self.state.queue.clear();
-        self.state.purposes.clear();
-        self.state.done = 0;
         for _ in 0..BARREN_GENERATIONS {
             self.next_generation();
-            if !self.state.queue.is_empty() {
+            if !self.state.queue.next().is_empty() {
                 return;
             }
         }
         for _ in 0..Sentences::patience(self.state.executions as usize) / LAST_DRAWS_AT_ONCE {
             self.add_fresh(LAST_DRAWS_AT_ONCE);
-            if !self.state.queue.is_empty() {
+            if !self.state.queue.next().is_empty() {
                 return;
             }
         }
@@ -285,9 +272,15 @@ impl Search {
         self.state.generated += 1;
         let new = self.state.seen.insert(candidate.key());
         if new {
-            self.state.queue.push(Arc::new(candidate));
-            self.state.purposes.push(purpose);
+            self.state.queue.push(candidate, purpose);
         }
         new
     }
+}
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter(|(k, _)| k.starts_with("K_")).map(|(k, v)| (k[2..].into(), v.parse().unwrap())).collect()
+    });
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
 }

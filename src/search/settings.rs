@@ -45,25 +45,30 @@ pub(crate) struct Settings {
     pub rates: Rates,
 }
 
-/// Factors on how often `gp` does each thing. 0 turns it off.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Rates {
-    pub regrow: f64,
-    pub splice: f64,
-    pub insert: f64,
-    pub remove: f64,
-    pub repeat: f64,
-    pub value: f64,
-    pub constant: f64,
-    pub operand: f64,
-    pub solve: f64,
-    pub nearest: f64,
-    pub suites: f64,
-    pub fresh: f64,
-    pub spot: f64,
-    pub thrift: f64,
+macro_rules! rates {
+    ($($name:ident)*) => {
+        /// Factors on how often `gp` does each thing. 0 turns it off.
+        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub(crate) struct Rates {
+            $(pub $name: f64,)*
+        }
+
+        impl Default for Rates {
+            fn default() -> Self {
+                Self { $($name: 1.0,)* }
+            }
+        }
+
+        impl Rates {
+            fn by_key(&self) -> impl Iterator<Item = (&'static str, f64)> {
+                [$((concat!("rates.", stringify!($name)), self.$name),)*].into_iter()
+            }
+        }
+    };
 }
+
+rates!(regrow splice insert remove repeat value constant operand solve nearest suites fresh spot thrift);
 
 impl Default for Settings {
     fn default() -> Self {
@@ -85,83 +90,14 @@ impl Default for Settings {
     }
 }
 
-impl Default for Rates {
-    fn default() -> Self {
-        let [
-            regrow,
-            splice,
-            insert,
-            remove,
-            repeat,
-            value,
-            constant,
-            operand,
-            solve,
-            nearest,
-            suites,
-            fresh,
-            spot,
-            thrift,
-        ] = [1.0; 14];
-        Self {
-            regrow,
-            splice,
-            insert,
-            remove,
-            repeat,
-            value,
-            constant,
-            operand,
-            solve,
-            nearest,
-            suites,
-            fresh,
-            spot,
-            thrift,
-        }
-    }
-}
-
 impl Settings {
     pub(crate) fn check(&self) -> Result<()> {
-        let Rates {
-            regrow,
-            splice,
-            insert,
-            remove,
-            repeat,
-            value,
-            constant,
-            operand,
-            solve,
-            nearest,
-            suites,
-            fresh,
-            spot,
-            thrift,
-        } = self.rates;
         let chances = [
             ("crossover", self.crossover),
             ("tree_crossover", self.tree_crossover),
             ("insertion", self.insertion),
             ("deletion", self.deletion),
             ("outside", self.outside.unwrap_or(0.0)),
-        ];
-        let rates = [
-            ("rates.regrow", regrow),
-            ("rates.splice", splice),
-            ("rates.insert", insert),
-            ("rates.remove", remove),
-            ("rates.repeat", repeat),
-            ("rates.value", value),
-            ("rates.constant", constant),
-            ("rates.operand", operand),
-            ("rates.solve", solve),
-            ("rates.nearest", nearest),
-            ("rates.suites", suites),
-            ("rates.fresh", fresh),
-            ("rates.spot", spot),
-            ("rates.thrift", thrift),
         ];
         let others = [
             ("population", self.population as f64, 2.0, MAX_POPULATION as f64),
@@ -172,7 +108,7 @@ impl Settings {
         ];
         let chances = chances.map(|(key, value)| (key, value, 0.0, 1.0));
         let mut all =
-            others.into_iter().chain(chances).chain(rates.map(|(key, value)| (key, value, 0.0, 10.0)));
+            others.into_iter().chain(chances).chain(self.rates.by_key().map(|(key, value)| (key, value, 0.0, 10.0)));
         match all.find(|&(_, value, low, high)| !(low..=high).contains(&value)) {
             Some((key, value, low, high)) => {
                 Err(Error::usage(format!("`search.{key}` is {value}, but must lie between {low} and {high}")))

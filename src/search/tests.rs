@@ -34,7 +34,8 @@ impl Trial {
     fn run(&mut self, budget: usize, batch: usize) -> bool {
         let innermost = 2 * self.conditions as Goal - 1;
         while self.inputs.len() < budget && !self.search.archive().is_covered(innermost) {
-            let batch = self.search.propose(batch.min(budget - self.inputs.len())).to_vec();
+            let size = batch.min(budget - self.inputs.len());
+            let batch: Vec<_> = self.search.propose()[0].iter().take(size).cloned().collect();
             if batch.is_empty() {
                 break;
             }
@@ -311,7 +312,7 @@ fn slow_tests_are_bred_from_less_often() {
         let mut search = Trial::new(grammar, subject, 1, settings).search;
         let mut slow = 0;
         for _ in 0..5000 {
-            let candidate = search.propose(1)[0].clone();
+            let candidate = search.propose()[0][0].clone();
             let is_slow = candidate.input.starts_with(b"slow");
             slow += usize::from(is_slow);
             let steps = if is_slow { 100_000 } else { 10 };

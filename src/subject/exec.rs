@@ -33,7 +33,11 @@ impl Worker for Exec {
                 outcome = self.run_once(request.input, stop)?;
             }
             let Some(outcome) = outcome else { break };
+            let failed = outcome.is_fault();
             executions.push(bare(outcome));
+            if failed {
+                break;
+            }
         }
         Ok(executions)
     }

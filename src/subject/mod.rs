@@ -1,6 +1,7 @@
 //! Runs inputs through the program under test.
 
 mod adapters;
+mod batch;
 mod cache;
 mod config;
 mod conformance;
@@ -44,7 +45,19 @@ pub(crate) trait Subject: Send {
     /// `requests` only when `stop` was reached. Retired goals appear only where a request says `full`.
     fn run(&mut self, requests: &[Request<'_>], stop: &Stop) -> Result<Vec<Execution>>;
 
-    /// Leaves these goals out of later executions.
+    /// Lets inputs start to run while the caller does other work. They come after those announced before, and
+    /// `run` overtakes them.
+    fn announce(&mut self, _: &[Request<'_>]) {}
+
+    /// As `run`, for the first inputs that are announced and not yet collected. The others go on running.
+    fn collect(&mut self, requests: &[Request<'_>], stop: &Stop) -> Result<Vec<Execution>> {
+        self.run(requests, stop)
+    }
+
+    /// Gives up the inputs that are announced.
+    fn withdraw(&mut self) {}
+
+    /// Leaves these goals out of the executions that are asked for or announced from now on.
     fn retire(&mut self, goals: &[Goal]);
 
     /// Makes the next inputs run in processes that have run nothing yet.

@@ -1,134 +1,177 @@
-//! Spreads a batch over the jobs. Each takes the next share when it is free, so none waits for another.
+//! Spreads batches over the jobs. Each job has a thread, which takes the next share when it is free and goes on to
+//! the next batch when this one is given out, so none waits for another.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
-use rayon::prelude::*;
-
-use super::config::Size;
+use super::batch::{Batch, Conditions, Receipt};
 use super::{Config, Subject};
-use crate::coverage::{Execution, Goal, Outcome, Program, Request};
+use crate::coverage::{Execution, Goal, Program, Request};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 
 /// One job.
-pub(super) trait Worker: Send {
-    /// Runs the inputs in order, and fewer only when `stop` is reached. `retired` only ever grows.
+pub(super) trait Worker: Send + 'static {
+    /// Runs the inputs in order. It returns early after a failure, which may have taken long, and with no execution
+    /// only when `stop` is reached. It is told of no goal twice, so `retired` is empty or starts as it did before.
     fn run(&mut self, requests: &[Request<'_>], retired: &[Goal], stop: &Stop) -> Result<Vec<Execution>>;
 
     fn refresh(&mut self);
 }
 
-pub(super) struct Pool<W> {
+pub(super) struct Pool {
     program: Arc<Program>,
-    jobs: Vec<Job<W>>,
-    /// The threads only wait for pipes, so there is one for each job, however few cores there are.
-    threads: rayon::ThreadPool,
-    retired: Vec<Goal>,
-    is_retired: Vec<bool>,
-    max_output: Size,
+    board: Arc<Mutex<Board>>,
+    /// They mostly wait for pipes, so there is one for each job, however few cores there are.
+    threads: Vec<JoinHandle<()>>,
+    conditions: Conditions,
+    announced: VecDeque<Receipt>,
+    /// Ends the runs of the inputs that are announced.
+    withdrawn: Arc<AtomicBool>,
 }
 
-struct Job<W> {
-    worker: W,
-    /// A running mean of the time that one input takes.
-    pace: Duration,
+#[derive(Default)]
+struct Board {
+    batches: VecDeque<Arc<Batch>>,
+    closed: bool,
 }
 
-/// A share below this is not worth its round trip.
-const SHORTEST_SHARE: Duration = Duration::from_micros(200);
+/// How often a wait for results looks at the clock.
+const TICK: Duration = Duration::from_millis(20);
 
-/// A share above this could keep the other jobs waiting at the end of the batch.
-const LONGEST_SHARE: Duration = Duration::from_millis(5);
-
-impl<W: Worker> Pool<W> {
-    pub(super) fn new(program: Arc<Program>, workers: Vec<W>, config: &Config) -> Result<Self> {
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(workers.len()).build().map_err(|cause| {
-                Error::environment(format!("cannot start {} threads: {cause}", workers.len()))
+impl Pool {
+    pub(super) fn new(program: Arc<Program>, workers: Vec<impl Worker>, config: &Config) -> Result<Self> {
+        let mut pool = Self {
+            conditions: Conditions::new(program.goals(), workers.len(), config.max_output),
+            program,
+            board: Arc::default(),
+            threads: Vec::new(),
+            announced: VecDeque::new(),
+            withdrawn: Arc::default(),
+        };
+        for (job, worker) in workers.into_iter().enumerate() {
+            let board = pool.board.clone();
+            let thread = thread::Builder::new().spawn(move || work(job, worker, &board)).map_err(|cause| {
+                Error::environment(format!("cannot start a thread for job {}: {cause}", job + 1))
                     .help("lower --jobs")
             })?;
-        let jobs = workers.into_iter().map(|worker| Job { worker, pace: LONGEST_SHARE }).collect();
-        let is_retired = vec![false; program.goals()];
-        Ok(Self { program, jobs, threads, retired: Vec::new(), is_retired, max_output: config.max_output })
+            pool.threads.push(thread);
+        }
+        Ok(pool)
+    }
+
+    fn wake(&self, jobs: usize) {
+        self.threads.iter().take(jobs).for_each(|thread| thread.thread().unpark());
     }
 }
 
-impl<W: Worker> Subject for Pool<W> {
+impl Subject for Pool {
     fn program(&self) -> &Arc<Program> {
         &self.program
     }
 
     fn run(&mut self, requests: &[Request<'_>], stop: &Stop) -> Result<Vec<Execution>> {
-        let jobs = self.jobs.len().min(requests.len());
-        let next = AtomicUsize::new(0);
-        let work = |job: &mut Job<W>| {
-            let mut shares = Vec::new();
-            while !stop.reached() {
-                let size = share(requests.len().saturating_sub(next.load(Ordering::Relaxed)), jobs, job.pace);
-                let start = next.fetch_add(size, Ordering::Relaxed);
-                let Some(rest @ [_, ..]) = requests.get(start..) else { break };
-                let (mine, began) = (&rest[..size.min(rest.len())], Instant::now());
-                let ran = job.worker.run(mine, &self.retired, stop);
-                let mut executions = ran.inspect_err(|_| next.store(requests.len(), Ordering::Relaxed))?;
-                job.pace = (job.pace + (began.elapsed() / mine.len() as u32).min(LONGEST_SHARE * 2)) / 2;
-                for (execution, request) in executions.iter_mut().zip(mine) {
-                    trim(execution, request, &self.is_retired, self.max_output);
-                }
-                shares.push((start, executions));
+        let (mut batch, mut receipt) = Batch::new(requests, self.conditions.clone(), stop.clone());
+        // A job starts its process when it first gets work, so a small batch keeps to the first jobs.
+        batch.jobs = batch.jobs.min(requests.len());
+        batch.overtakes = !self.announced.is_empty();
+        lock(&self.board).batches.push_front(Arc::new(batch));
+        self.wake(requests.len());
+        let mut executions = Vec::with_capacity(requests.len());
+        wait(&mut receipt, requests.len(), &mut executions, &self.threads, stop).map(|()| executions)
+    }
+
+    fn announce(&mut self, requests: &[Request<'_>]) {
+        let (batch, receipt) = Batch::new(requests, self.conditions.clone(), Stop::on(self.withdrawn.clone()));
+        lock(&self.board).batches.push_back(Arc::new(batch));
+        self.announced.push_back(receipt);
+        self.wake(self.threads.len());
+    }
+
+    fn collect(&mut self, requests: &[Request<'_>], stop: &Stop) -> Result<Vec<Execution>> {
+        let mut executions = Vec::with_capacity(requests.len());
+        while let Some(receipt) = self.announced.front_mut() {
+            wait(receipt, requests.len(), &mut executions, &self.threads, stop)?;
+            if !receipt.is_empty() {
+                break;
             }
-            Ok(shares)
-        };
-        let shares: Result<Vec<_>> = match &mut self.jobs[..jobs] {
-            [only] => work(only).map(|shares| vec![shares]),
-            jobs => self.threads.install(|| jobs.par_iter_mut().with_max_len(1).map(work).collect()),
-        };
-        let mut shares: Vec<_> = shares?.into_iter().flatten().collect();
-        shares.sort_unstable_by_key(|(start, _)| *start);
-        let mut all = Vec::with_capacity(requests.len());
-        for (start, executions) in shares {
-            // After a stop, what follows the first gap is dropped.
-            if start == all.len() {
-                all.extend(executions);
-            }
+            self.announced.pop_front();
         }
-        Ok(all)
+        Ok(executions)
+    }
+
+    fn withdraw(&mut self) {
+        std::mem::take(&mut self.withdrawn).store(true, Ordering::Relaxed);
+        self.announced.clear();
     }
 
     fn retire(&mut self, goals: &[Goal]) {
-        self.retired.extend(goals.iter().filter(|&&goal| {
-            self.is_retired.get_mut(goal as usize).is_some_and(|retired| !std::mem::replace(retired, true))
-        }));
+        self.conditions.retire(goals);
     }
 
     fn refresh(&mut self) {
-        self.jobs.iter_mut().for_each(|job| job.worker.refresh());
+        self.conditions.refreshes += 1;
     }
 }
 
-/// How many of the `left` inputs a job takes. Shares shrink towards the end, so that all jobs finish together.
-fn share(left: usize, jobs: usize, pace: Duration) -> usize {
-    let inputs_in = |time: Duration| (time.as_nanos() / pace.as_nanos().max(1)).max(1) as usize;
-    match jobs {
-        1 => left.max(1),
-        _ => (left / (2 * jobs)).clamp(inputs_in(SHORTEST_SHARE), inputs_in(LONGEST_SHARE)),
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.withdraw();
+        lock(&self.board).closed = true;
+        self.wake(self.threads.len());
+        // A panic has been printed already.
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
     }
 }
 
-/// Leaves only what was asked for, so that no result depends on how much an adapter chose to send.
-fn trim(execution: &mut Execution, request: &Request<'_>, is_retired: &[bool], max_output: Size) {
-    let wanted = |goal: Goal| request.full || !is_retired[goal as usize];
-    execution.covered.retain(|&goal| wanted(goal));
-    execution.near.retain(|near| wanted(near.goal));
-    execution.operands.retain(|operands| request.operands && wanted(operands.goal));
-    let size = match &execution.outcome {
-        Outcome::Value(json) => json.len(),
-        Outcome::Text(text) => text.len(),
-        _ => 0,
-    };
-    if size as u64 > max_output.0 {
-        let message = "the result is larger than `max_output`".into();
-        execution.outcome = Outcome::Crash { class: "output limit".into(), message, location: String::new() };
+fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
+    board.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Adds to `executions` until it has `count`, the batch has no more, or `stop` is reached.
+fn wait(
+    receipt: &mut Receipt,
+    count: usize,
+    executions: &mut Vec<Execution>,
+    threads: &[JoinHandle<()>],
+    stop: &Stop,
+) -> Result<()> {
+    while executions.len() < count && !receipt.is_empty() {
+        let stopped = stop.reached();
+        if receipt.take(count - executions.len(), executions, if stopped { Duration::ZERO } else { TICK })? {
+            continue;
+        } else if stopped {
+            break;
+        } else if threads.iter().any(JoinHandle::is_finished) {
+            return Err(Error::environment("the thread of a job has ended"));
+        }
+    }
+    Ok(())
+}
+
+/// The life of one job's thread.
+fn work(job: usize, mut worker: impl Worker, board: &Mutex<Board>) {
+    let (mut pace, mut refreshes) = (None, 0);
+    loop {
+        let batch = {
+            let mut board = lock(board);
+            if board.closed {
+                return;
+            }
+            board.batches.retain(|batch| batch.has_more());
+            board.batches.iter().find(|batch| job < batch.jobs).cloned()
+        };
+        let Some(batch) = batch else {
+            thread::park();
+            continue;
+        };
+        if refreshes < batch.conditions.refreshes {
+            refreshes = batch.conditions.refreshes;
+            worker.refresh();
+        }
+        batch.run_share(&mut worker, &mut pace);
     }
 }

@@ -53,6 +53,7 @@ impl Worker for Supervisor {
                 continue;
             }
             self.try_alone(&mut work, mishap)?;
+            break;
         }
         Ok(work.done)
     }

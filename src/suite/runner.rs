@@ -29,6 +29,8 @@ pub(crate) struct Runner {
     parallel: bool,
     /// Every run of the subject so far, for whatever purpose.
     pub executions: u64,
+    /// How many inputs are announced and not collected.
+    announced: usize,
 }
 
 /// An input, with its tree unless it lies outside the grammar.
@@ -88,13 +90,48 @@ impl Runner {
             program,
             parallel,
             executions: 0,
+            announced: 0,
         }
     }
 
     /// The verdicts in order. There are fewer than `probes` only when `stop` was reached.
     pub(crate) fn run(&mut self, probes: &[Probe<'_>], stop: &Stop) -> Result<Vec<Verdict>> {
-        let requests: Vec<Request<'_>> = probes.iter().map(|probe| probe.request).collect();
-        let executions = self.subject.run(&requests, stop)?;
+        let executions = self.subject.run(&requests(probes), stop)?;
+        self.judge(executions, probes, stop)
+    }
+
+    pub(crate) fn announced(&self) -> usize {
+        self.announced
+    }
+
+    /// Lets inputs start to run, after those announced before.
+    pub(crate) fn announce(&mut self, requests: &[Request<'_>]) {
+        if !requests.is_empty() {
+            self.announced += requests.len();
+            self.subject.announce(requests);
+        }
+    }
+
+    /// As `run`, for the first inputs that are announced.
+    pub(crate) fn collect(&mut self, probes: &[Probe<'_>], stop: &Stop) -> Result<Vec<Verdict>> {
+        let executions = self.subject.collect(&requests(probes), stop)?;
+        let count = executions.len();
+        self.announced -= count;
+        let verdicts = self.judge(executions, probes, stop)?;
+        if verdicts.len() < count {
+            // The reference was stopped, and the inputs that it missed have to run again.
+            self.withdraw();
+        }
+        Ok(verdicts)
+    }
+
+    /// Gives up the inputs that are announced.
+    pub(crate) fn withdraw(&mut self) {
+        self.announced = 0;
+        self.subject.withdraw();
+    }
+
+    fn judge(&mut self, executions: Vec<Execution>, probes: &[Probe<'_>], stop: &Stop) -> Result<Vec<Verdict>> {
         self.executions += executions.len() as u64;
         let (semantics, nestings, comparison) = (&self.semantics, &self.nestings, &self.comparison);
         let judge = |(mut execution, probe): (Execution, &Probe<'_>)| {
@@ -111,7 +148,7 @@ impl Runner {
             true => executions.into_par_iter().zip(probes).with_min_len(MIN_PARALLEL).map(judge).collect(),
             false => executions.into_iter().zip(probes).map(judge).collect(),
         };
-        self.ask_reference(&requests, &mut verdicts, stop)?;
+        self.ask_reference(probes, &mut verdicts, stop)?;
         Ok(verdicts)
     }
 
@@ -122,14 +159,14 @@ impl Runner {
     /// Gives the inputs that have no denotation the reference's answer. Where it fails itself, it has none.
     fn ask_reference(
         &mut self,
-        requests: &[Request<'_>],
+        probes: &[Probe<'_>],
         verdicts: &mut Vec<Verdict>,
         stop: &Stop,
     ) -> Result<()> {
         let Some(reference) = &mut self.reference else { return Ok(()) };
         let open: Vec<usize> =
             (0..verdicts.len()).filter(|&index| verdicts[index].oracle.is_none()).collect();
-        let plain = |&index: &usize| Request { full: false, operands: false, ..requests[index] };
+        let plain = |&index: &usize| Request { full: false, operands: false, ..probes[index].request };
         let answers = reference.run(&open.iter().map(plain).collect::<Vec<_>>(), stop)?;
         if let Some(&unanswered) = open.get(answers.len()) {
             verdicts.truncate(unanswered);
@@ -156,6 +193,10 @@ impl Runner {
     pub(crate) fn refresh(&mut self) {
         self.subject.refresh();
     }
+}
+
+fn requests<'a>(probes: &[Probe<'a>]) -> Vec<Request<'a>> {
+    probes.iter().map(|probe| probe.request).collect()
 }
 
 impl Verdict {
