@@ -14,6 +14,9 @@ pub(crate) struct Program {
     /// Strings and decimal numbers that an input might have to spell.
     #[serde(default)]
     pub constants: Vec<String>,
+    /// The adapter runs faster for each branch that is muted.
+    #[serde(skip)]
+    pub mutes: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -52,11 +55,20 @@ impl Program {
     }
 }
 
+/// What a subject may leave out of its executions, unless a request says `full`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Unwanted {
+    /// Nothing more is wanted of these goals.
+    pub retired: Vec<Goal>,
+    /// Of these branches no distance is wanted, only whether they are covered.
+    pub muted: Vec<Goal>,
+}
+
 /// One input to run.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub input: &'a [u8],
-    /// Report retired goals too.
+    /// Report what is [`Unwanted`] too.
     pub full: bool,
     /// Report what the near branches compared.
     pub operands: bool,

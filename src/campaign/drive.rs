@@ -88,7 +88,7 @@ impl Campaign<'_> {
         let next = &next[..(left - current.len() as u64).min(next.len() as u64) as usize];
         let announced = runner.announced();
         announce(runner, current.get(announced..));
-        runner.retire(&ledger.retired_lately);
+        runner.leave_out(&ledger.unwanted_lately);
         announce(runner, next.get(announced.saturating_sub(current.len())..));
         let batch = &current[..size.min(current.len())];
         if batch.is_empty() {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::budget::Spent;
-use crate::coverage::{Goal, Outcome, Program};
+use crate::coverage::{Goal, Outcome, Program, Unwanted};
 use crate::suite::{Case, Failures, Outcomes, Timeline, Verdict};
 
 /// A rejected input checks none of what was computed on the way, so a goal that one covers first is measured for
@@ -26,11 +26,11 @@ pub(super) struct Ledger {
     pub goals: Vec<Standing>,
     /// The goals that were `wanted`, each with the execution at which that ends.
     waiting: VecDeque<(u64, Goal)>,
-    /// The goals that nobody has needed since this generation began.
-    retiring: Vec<Goal>,
-    /// Those of the generation before, which the subject leaves out from the next one on. Retiring may change what
+    /// What nobody has needed since this generation began.
+    unwanted_now: Unwanted,
+    /// That of the generation before, which the subject leaves out from the next one on. Retiring may change what
     /// an adapter measures, so it must not depend on where the clock cuts a batch.
-    pub retired_lately: Vec<Goal>,
+    pub unwanted_lately: Unwanted,
     functions: usize,
     pub functions_covered: usize,
     pub branches_covered: usize,
@@ -54,6 +54,8 @@ pub(super) struct Standing {
     wanted: bool,
     /// The search no longer needs it.
     released: bool,
+    /// The search no longer needs its distance.
+    muted: bool,
 }
 
 impl Standing {
@@ -98,22 +100,28 @@ impl Ledger {
                     false => self.branches_covered += 1,
                 }
             }
-            self.retiring.extend(standing.is_done().then_some(goal));
+            self.unwanted_now.retired.extend(standing.is_done().then_some(goal));
         }
         while let Some(&(_, goal)) = self.waiting.front().filter(|(until, _)| *until <= self.executions) {
             self.waiting.pop_front();
             self.goals[goal as usize].wanted = false;
-            self.retiring.extend(self.goals[goal as usize].is_done().then_some(goal));
+            self.unwanted_now.retired.extend(self.goals[goal as usize].is_done().then_some(goal));
         }
         witness
     }
 
-    /// Notes that the search is done with these goals.
-    pub(super) fn release(&mut self, goals: &[Goal]) {
-        for &goal in goals {
+    /// Notes what the search is done with. A goal that is still wanted from a better input is only muted.
+    pub(super) fn release(&mut self, unwanted: &Unwanted) {
+        for &goal in &unwanted.retired {
             let standing = &mut self.goals[goal as usize];
             standing.released = true;
-            self.retiring.extend(standing.is_done().then_some(goal));
+            self.unwanted_now.retired.extend(standing.is_done().then_some(goal));
+        }
+        for &goal in unwanted.retired.iter().chain(&unwanted.muted) {
+            let standing = &mut self.goals[goal as usize];
+            if !standing.is_done() && !std::mem::replace(&mut standing.muted, true) {
+                self.unwanted_now.muted.push(goal);
+            }
         }
     }
 
@@ -122,14 +130,20 @@ impl Ledger {
     }
 
     pub(super) fn end_generation(&mut self) {
-        self.retired_lately = std::mem::take(&mut self.retiring);
+        self.unwanted_lately = std::mem::take(&mut self.unwanted_now);
     }
 
-    /// The goals that the subject leaves out of this generation.
-    pub(super) fn retired(&self) -> Vec<Goal> {
-        let later: BTreeSet<_> = self.retiring.iter().chain(&self.retired_lately).collect();
-        let done = (0..).zip(&self.goals).filter(|(_, goal)| goal.is_done()).map(|(goal, _)| goal);
-        done.filter(|goal| !later.contains(goal)).collect()
+    /// What the subject leaves out of this generation.
+    pub(super) fn unwanted(&self) -> Unwanted {
+        let before = |is: fn(&Standing) -> bool, list: fn(&Unwanted) -> &Vec<Goal>| {
+            let later: BTreeSet<_> = list(&self.unwanted_now).iter().chain(list(&self.unwanted_lately)).collect();
+            let all = (0..).zip(&self.goals).filter(|(_, standing)| is(standing)).map(|(goal, _)| goal);
+            all.filter(|goal| !later.contains(goal)).collect()
+        };
+        Unwanted {
+            retired: before(Standing::is_done, |unwanted| &unwanted.retired),
+            muted: before(|standing| standing.muted, |unwanted| &unwanted.muted),
+        }
     }
 
     pub(super) fn spent(&self) -> Spent {

@@ -33,7 +33,7 @@ pub(super) fn begin<'a>(
         Origin::write(&folder.path, config)?;
     }
     let Setup { mut runner, jobs, .. } = setup;
-    runner.retire(&ledger.retired());
+    runner.leave_out(&ledger.unwanted());
     let limits = config.budget.limits(runner.program.branches.len());
     let run = folder.map(|folder| folder.path.as_path());
     Ok(Campaign { config, run, runner, search, ledger, limits, fingerprint, jobs })

@@ -7,7 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Candidate;
 use super::fitness::normalise;
-use crate::coverage::{Execution, Goal, Outcome};
+use crate::coverage::{Execution, Goal, Outcome, Program, Unwanted};
+
+/// A branch is muted once so many executions have come to its condition and none has leapt nearer.
+const STALLS: u16 = 200;
+/// An execution with no more near branches than this costs little to measure, and counts against none.
+const FEW_NEAR: usize = 32;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Archive {
@@ -15,6 +20,8 @@ pub(crate) struct Archive {
     /// The distance of each goal's nearest test, apart from it because every execution is held against all of them.
     distances: Vec<f64>,
     costs: Vec<f32>,
+    /// For each goal, up to `STALLS`. Empty if the adapter would gain nothing from muting.
+    stalls: Vec<u16>,
     #[serde(with = "shared")]
     pub(super) nearest: Vec<Option<Parent>>,
     /// The tests that covered something first, in order.
@@ -47,8 +54,10 @@ impl<C> Parent<C> {
 }
 
 impl Archive {
-    pub(super) fn new(goals: usize) -> Self {
+    pub(super) fn new(program: &Program) -> Self {
+        let goals = program.goals();
         Self {
+            stalls: vec![0; if program.mutes { goals } else { 0 }],
             covered: vec![false; goals],
             distances: vec![f64::INFINITY; goals],
             costs: vec![0.0; goals],
@@ -75,8 +84,18 @@ impl Archive {
         self.covered[goal as usize]
     }
 
-    pub(super) fn covered(&self) -> &[bool] {
-        &self.covered
+    /// For each goal: whether it is covered or muted, so that executions no longer tell its distance.
+    pub(super) fn unmeasured(&self) -> Vec<bool> {
+        let unmeasured = |(goal, &covered): (usize, &bool)| covered || self.is_muted(goal);
+        self.covered.iter().enumerate().map(unmeasured).collect()
+    }
+
+    fn is_muted(&self, goal: usize) -> bool {
+        self.stalls.get(goal) == Some(&u16::MAX)
+    }
+
+    pub(super) fn has_muted(&self) -> bool {
+        self.stalls.contains(&u16::MAX)
     }
 
     /// The fitness that all its tests would have as one suite.
@@ -85,12 +104,12 @@ impl Archive {
         open.map(|(_, &distance)| normalise(distance)).sum()
     }
 
-    /// Appends the goals that are covered for the first time to `fresh`.
+    /// Retires the goals that are covered for the first time, and mutes the branches that do not move.
     pub(super) fn record(
         &mut self,
         candidate: &Arc<Candidate>,
         execution: &Execution,
-        fresh: &mut Vec<Goal>,
+        unwanted: &mut Unwanted,
     ) -> Gain {
         let faulty = execution.outcome.is_fault();
         let parent = |tries| Parent { candidate: candidate.clone(), steps: execution.steps, tries, faulty };
@@ -98,7 +117,7 @@ impl Archive {
         for &goal in &execution.covered {
             if !std::mem::replace(&mut self.covered[goal as usize], true) {
                 self.nearest[goal as usize] = None;
-                fresh.push(goal);
+                unwanted.retired.push(goal);
                 gain.covered += 1;
             }
         }
@@ -117,17 +136,26 @@ impl Archive {
             1.0
         };
         let cost = (candidate.input.len() + 1) as f32 * handicap;
+        let counts = !candidate.full && execution.near.len() > FEW_NEAR;
+        let most = super::knob("STALLS", f64::from(STALLS)) as u16;
         for near in &execution.near {
             let goal = near.goal as usize;
             let known = self.distances[goal];
+            // Creeping nearer, as a counter or an address does, earns no new attention.
+            let leap = near.distance < known * 0.9 || near.distance < known && known < 100.0;
+            if let Some(stalls) = self.stalls.get_mut(goal).filter(|stalls| **stalls < most) {
+                *stalls = if leap { 0 } else { *stalls + u16::from(counts) };
+                if *stalls == most {
+                    *stalls = u16::MAX;
+                    unwanted.muted.push(near.goal);
+                }
+            }
             if near.distance > known
                 || near.distance == known && cost >= self.costs[goal]
                 || self.covered[goal]
             {
                 continue;
             }
-            // Creeping nearer, as a counter or an address does, earns no new attention.
-            let leap = near.distance < known * 0.9 || near.distance < known && known < 100.0;
             let tries =
                 self.nearest[goal].as_ref().map_or(0, |old| if leap { old.tries / 2 } else { old.tries });
             gain.nearer += usize::from(leap);

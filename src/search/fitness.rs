@@ -36,10 +36,10 @@ impl<'a> Fitness<'a> {
         }
     }
 
-    /// Counts only the goals that the archive has not `covered`.
-    pub(crate) fn open(covered: &'a [bool]) -> Self {
-        let open = covered.iter().filter(|covered| !**covered).count();
-        Self { dropped: covered, open, least_runs: 1, ..Self::whole(covered.len()) }
+    /// Counts only the goals that are not `dropped`.
+    pub(crate) fn open(dropped: &'a [bool]) -> Self {
+        let open = dropped.iter().filter(|dropped| !**dropped).count();
+        Self { dropped, open, least_runs: 1, ..Self::whole(dropped.len()) }
     }
 
     /// The fitness of each suite. Suites share most of their tests and most of what they cover, so the goals that all

@@ -24,6 +24,8 @@ const EXECUTIONS_PER_OFFSPRING: u64 = 48;
 
 /// `gp` breeds the suites in one of so many generations. The archive gains more for each execution.
 const SUITES_ONE_IN: f64 = 16.0;
+/// One of so many offspring reports the distances of muted branches.
+const FULL_ONE_IN: usize = 32;
 /// No input outside the grammar is tried before this many executions.
 const OUTSIDE_AFTER: u64 = 500;
 const DEFAULT_OUTSIDE: f64 = 0.1;
@@ -156,12 +158,12 @@ impl Search {
     }
 
     fn next_suites(&mut self) -> Vec<Vec<Member>> {
-        let covered = self.state.archive.covered();
+        let unmeasured = self.state.archive.unmeasured();
         let as_published = self.settings.algorithm == Algorithm::GpPaper;
         self.state.population.rank(if as_published {
-            Fitness::whole(covered.len())
+            Fitness::whole(unmeasured.len())
         } else {
-            Fitness::open(covered)
+            Fitness::open(&unmeasured)
         });
         let (settings, population) = (&self.settings, &self.state.population);
         let pairs =
@@ -197,8 +199,10 @@ impl Search {
                 let (candidate, operator) = mutator.offspring(parent, *distance, random)?;
                 Some((Candidate { operands: random.random_bool(share), ..candidate }, operator))
             });
-        for (candidate, operator) in offspring.into_iter().flatten() {
-            self.enqueue(candidate, Purpose::Offspring(operator as usize));
+        // These come next to the solver's probes, since an adapter takes time to change between the two ways.
+        let listening = if self.state.archive.has_muted() { size / super::knob("FULL", FULL_ONE_IN as f64) as usize } else { 0 };
+        for (place, (candidate, operator)) in offspring.into_iter().flatten().enumerate() {
+            self.enqueue(Candidate { full: place < listening, ..candidate }, Purpose::Offspring(operator as usize));
         }
         let parents: Vec<_> = picks.into_iter().map(|(parent, _)| parent).collect();
         self.step_outside(&parents);

@@ -31,7 +31,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::coverage::{Execution, Goal, Program};
+use crate::coverage::{Execution, Program, Unwanted};
 use crate::derive::{Generator, History, Sentence, Sentences};
 use crate::error::Result;
 use crate::parse::Parser;
@@ -61,7 +61,7 @@ pub(crate) struct Candidate {
     pub tree: Option<Tree>,
     /// Its execution should report operands.
     pub operands: bool,
-    /// Its execution should report retired goals too.
+    /// Its execution should report retired goals and muted branches too.
     pub full: bool,
     /// The nodes in which it differs from its parent, if it has one.
     spot: Option<std::ops::Range<u32>>,
@@ -139,7 +139,7 @@ impl Search {
             corpus: first.into_iter().map(typed).collect(),
             seen: Seen::default(),
             history: History::default(),
-            archive: Archive::new(program.goals()),
+            archive: Archive::new(&program),
             population: Population::default(),
             focus,
             used: vec![false; generator.grammar().alts.len()],
@@ -178,18 +178,18 @@ impl Search {
         [self.state.queue.current(), self.state.queue.next()]
     }
 
-    /// Takes the results of this generation's first so many inputs. Returns the goals that it no longer needs.
-    pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Vec<Goal> {
+    /// Takes the results of this generation's first so many inputs. Returns what it no longer needs.
+    pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Unwanted {
         let (state, algorithm, rates) = (&mut self.state, self.settings.algorithm, &self.settings.rates);
-        let mut fresh = Vec::new();
+        let mut unwanted = Unwanted::default();
         for mut execution in executions {
             let (candidate, purpose) = state.queue.pop();
             state.executions += 1;
             if let Purpose::Probe(job, probe) = purpose {
                 state.focus.jobs[job].record(probe, &execution);
             }
-            let before = fresh.len();
-            let gain = state.archive.record(candidate, &execution, &mut fresh);
+            let before = unwanted.retired.len();
+            let gain = state.archive.record(candidate, &execution, &mut unwanted);
             if let Some(tree) = &candidate.tree {
                 tree.iter().for_each(|node| state.used[node.alt as usize] = true);
                 if gain.covered > 0 {
@@ -197,7 +197,7 @@ impl Search {
                 }
             }
             if algorithm == Algorithm::Gp {
-                execution.covered = fresh[before..].to_vec();
+                execution.covered = unwanted.retired[before..].to_vec();
                 execution.near.retain(|near| !state.archive.is_covered(near.goal));
                 state.focus.observe(candidate, &execution, &state.archive, state.generation, rates);
             }
@@ -216,7 +216,7 @@ impl Search {
             }
         }
         // The published fitness counts every goal for ever.
-        if algorithm == Algorithm::GpPaper { Vec::new() } else { fresh }
+        if algorithm == Algorithm::GpPaper { Unwanted::default() } else { unwanted }
     }
 
     /// Whether all inputs of this generation have their results.

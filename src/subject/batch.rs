@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::config::Size;
 use super::pool::Worker;
-use crate::coverage::{Execution, Goal, Outcome, Request};
+use crate::coverage::{Execution, Goal, Outcome, Request, Unwanted};
 use crate::error::Result;
 use crate::stop::Stop;
 
@@ -22,7 +22,7 @@ const LONGEST_SHARE: Duration = Duration::from_millis(10);
 /// What a batch runs under. It is fixed when the batch is made, so no result depends on when it runs.
 #[derive(Clone)]
 pub(super) struct Conditions {
-    retired: Arc<Retired>,
+    interests: Arc<Interests>,
     /// How often fresh processes have been asked for.
     pub refreshes: u64,
     jobs: usize,
@@ -30,9 +30,17 @@ pub(super) struct Conditions {
 }
 
 #[derive(Clone)]
-struct Retired {
-    in_order: Vec<Goal>,
-    by_goal: Vec<bool>,
+struct Interests {
+    in_order: Unwanted,
+    by_goal: Vec<Interest>,
+}
+
+/// What is still wanted of a goal.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Interest {
+    Nothing,
+    Cover,
+    Distance,
 }
 
 pub(super) struct Batch {
@@ -64,26 +72,34 @@ pub(super) struct Receipt {
 
 impl Conditions {
     pub(super) fn new(goals: usize, jobs: usize, max_output: Size) -> Self {
-        let retired = Arc::new(Retired { in_order: Vec::new(), by_goal: vec![false; goals] });
-        Self { retired, refreshes: 0, jobs, max_output }
+        let interests = Interests { in_order: Unwanted::default(), by_goal: vec![Interest::Distance; goals] };
+        Self { interests: Arc::new(interests), refreshes: 0, jobs, max_output }
     }
 
     pub(super) fn retire(&mut self, goals: &[Goal]) {
+        self.lower(goals, Interest::Nothing, |unwanted| &mut unwanted.retired);
+    }
+
+    pub(super) fn mute(&mut self, goals: &[Goal]) {
+        self.lower(goals, Interest::Cover, |unwanted| &mut unwanted.muted);
+    }
+
+    fn lower(&mut self, goals: &[Goal], interest: Interest, list: fn(&mut Unwanted) -> &mut Vec<Goal>) {
         for &goal in goals {
-            if self.retired.by_goal.get(goal as usize) == Some(&false) {
-                let retired = Arc::make_mut(&mut self.retired);
-                retired.by_goal[goal as usize] = true;
-                retired.in_order.push(goal);
+            if self.interests.by_goal.get(goal as usize).is_some_and(|&old| old > interest) {
+                let interests = Arc::make_mut(&mut self.interests);
+                interests.by_goal[goal as usize] = interest;
+                list(&mut interests.in_order).push(goal);
             }
         }
     }
 
     /// Leaves only what was asked for, so that no result depends on how much an adapter chose to send.
     fn trim(&self, execution: &mut Execution, request: &Request<'_>) {
-        let wanted = |goal: Goal| request.full || !self.retired.by_goal[goal as usize];
-        execution.covered.retain(|&goal| wanted(goal));
-        execution.near.retain(|near| wanted(near.goal));
-        execution.operands.retain(|operands| request.operands && wanted(operands.goal));
+        let wanted = |goal: Goal, interest| request.full || self.interests.by_goal[goal as usize] >= interest;
+        execution.covered.retain(|&goal| wanted(goal, Interest::Cover));
+        execution.near.retain(|near| wanted(near.goal, Interest::Distance));
+        execution.operands.retain(|operands| request.operands && wanted(operands.goal, Interest::Distance));
         let size = match &execution.outcome {
             Outcome::Value(json) => json.len(),
             Outcome::Text(text) => text.len(),
@@ -125,10 +141,10 @@ impl Batch {
             ..*request
         };
         let requests: Vec<_> = self.requests.iter().skip(start).take(size).map(whole).collect();
-        let retired = if self.overtakes { &[][..] } else { &self.conditions.retired.in_order };
+        let unwanted = if self.overtakes { &Unwanted::default() } else { &self.conditions.interests.in_order };
         let (mut rest, began) = (&requests[..], Instant::now());
         while !rest.is_empty() {
-            let mut part = worker.run(rest, retired, &self.stop);
+            let mut part = worker.run(rest, unwanted, &self.stop);
             let executions = part.as_deref_mut().unwrap_or_default();
             let count = executions.len();
             executions.iter_mut().zip(rest).for_each(|(it, request)| self.conditions.trim(it, request));

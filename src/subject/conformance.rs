@@ -6,7 +6,7 @@ use super::adapters::{self, Setting};
 use super::protocol::Reply;
 use super::session::{Blueprint, Fault, Session};
 use super::{Adapter, Config, interrupted, prepare, tool};
-use crate::coverage::{Execution, Goal, Request};
+use crate::coverage::{Execution, Goal, Request, Unwanted};
 use crate::error::Result;
 use crate::stop::Stop;
 use crate::text;
@@ -148,7 +148,7 @@ impl Exam<'_> {
         retired: &[Goal],
     ) -> Result<std::result::Result<Vec<Reply>, Fault>> {
         let mut session = self.session()?;
-        session.retire(retired);
+        session.tell(&Unwanted { retired: retired.to_vec(), muted: Vec::new() });
         requests.iter().for_each(|request| session.send(request, flush));
         let mut replies = Vec::new();
         for _ in requests {

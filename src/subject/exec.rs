@@ -11,7 +11,7 @@ use super::pool::Worker;
 use super::process::{Event, Process};
 use super::supervisor::{bare, death, last_line};
 use super::{Config, tool};
-use crate::coverage::{Execution, Goal, Outcome, Request};
+use crate::coverage::{Execution, Outcome, Request, Unwanted};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 
@@ -24,7 +24,7 @@ pub(super) struct Exec {
 }
 
 impl Worker for Exec {
-    fn run(&mut self, requests: &[Request<'_>], _: &[Goal], stop: &Stop) -> Result<Vec<Execution>> {
+    fn run(&mut self, requests: &[Request<'_>], _: &Unwanted, stop: &Stop) -> Result<Vec<Execution>> {
         let mut executions = Vec::new();
         for request in requests {
             let mut outcome = self.run_once(request.input, stop)?;

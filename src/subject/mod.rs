@@ -60,6 +60,9 @@ pub(crate) trait Subject: Send {
     /// Leaves these goals out of the executions that are asked for or announced from now on.
     fn retire(&mut self, goals: &[Goal]);
 
+    /// As `retire`, for the distances of these branches only. It does nothing unless the program `mutes`.
+    fn mute(&mut self, _: &[Goal]) {}
+
     /// Makes the next inputs run in processes that have run nothing yet.
     fn refresh(&mut self);
 }

@@ -9,15 +9,16 @@ use std::time::Duration;
 
 use super::batch::{Batch, Conditions, Receipt};
 use super::{Config, Subject};
-use crate::coverage::{Execution, Goal, Program, Request};
+use crate::coverage::{Execution, Goal, Program, Request, Unwanted};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 
 /// One job.
 pub(super) trait Worker: Send + 'static {
     /// Runs the inputs in order. It returns early after a failure, which may have taken long, and with no execution
-    /// only when `stop` is reached. It is told of no goal twice, so `retired` is empty or starts as it did before.
-    fn run(&mut self, requests: &[Request<'_>], retired: &[Goal], stop: &Stop) -> Result<Vec<Execution>>;
+    /// only when `stop` is reached. It is told of no goal twice, so each list of `unwanted` is empty or starts as
+    /// it did before.
+    fn run(&mut self, requests: &[Request<'_>], unwanted: &Unwanted, stop: &Stop) -> Result<Vec<Execution>>;
 
     fn refresh(&mut self);
 }
@@ -110,6 +111,12 @@ impl Subject for Pool {
 
     fn retire(&mut self, goals: &[Goal]) {
         self.conditions.retire(goals);
+    }
+
+    fn mute(&mut self, goals: &[Goal]) {
+        if self.program.mutes {
+            self.conditions.mute(goals);
+        }
     }
 
     fn refresh(&mut self) {

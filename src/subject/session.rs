@@ -9,9 +9,9 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::adapters::Launch;
 use super::group::{self, Group, ending};
 use super::process::{Event, Process};
-use super::protocol::{self, Form, Greeting, Inbox, Reply};
+use super::protocol::{self, Form, Greeting, Inbox, Notice, Reply};
 use super::{Config, interrupted, tool};
-use crate::coverage::{Goal, Program, Request};
+use crate::coverage::{Program, Request, Unwanted};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 use crate::text;
@@ -34,8 +34,8 @@ pub(super) struct Session {
     group: Group,
     inbox: Inbox,
     form: Form,
-    /// How many goals it has been told to retire.
-    retired: usize,
+    /// How many goals it has been told to retire, and to mute.
+    told: [usize; 2],
     /// Whether it has been sent an input.
     pub used: bool,
 }
@@ -134,7 +134,7 @@ impl Session {
             .map_err(|cause| tool::unstartable(&command, &cause, &launch.install))?;
         process.outbox.extend_from_slice(hello);
         let mut session =
-            Self { process, group, inbox: Inbox::default(), form: Form::Json, retired: 0, used: false };
+            Self { process, group, inbox: Inbox::default(), form: Form::Json, told: [0; 2], used: false };
         let (what, help) = match session.message(patience, stop, |line| Ok(line.to_vec())) {
             Ok(line) => {
                 let resident = group::resident(session.process.child.id());
@@ -155,11 +155,14 @@ impl Session {
         Err(Error::environment(format!("the adapter `{program}` {what}\n{said}")).help(help))
     }
 
-    /// Passes on those of all the `retired` goals that it has not been told of.
-    pub(super) fn retire(&mut self, retired: &[Goal]) {
-        if self.retired < retired.len() {
-            self.form.write_retire(&retired[self.retired..], &mut self.process.outbox);
-            self.retired = retired.len();
+    /// Passes on those of all the `unwanted` goals that it has not been told of.
+    pub(super) fn tell(&mut self, unwanted: &Unwanted) {
+        let lists = [(Notice::Retire, &unwanted.retired), (Notice::Mute, &unwanted.muted)];
+        for ((notice, goals), told) in lists.into_iter().zip(&mut self.told) {
+            if *told < goals.len() {
+                self.form.write_notice(notice, &goals[*told..], &mut self.process.outbox);
+                *told = goals.len();
+            }
         }
     }
 

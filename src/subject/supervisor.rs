@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::pool::Worker;
 use super::protocol::{Reply, detail};
 use super::session::{Blueprint, Fault, Session, breach};
-use crate::coverage::{Execution, Goal, Outcome, Request};
+use crate::coverage::{Execution, Outcome, Request, Unwanted};
 use crate::error::Result;
 use crate::stop::Stop;
 use crate::text;
@@ -33,14 +33,14 @@ enum Mishap {
 /// The inputs that have no execution yet, and what running them needs.
 struct Work<'a> {
     requests: &'a [Request<'a>],
-    retired: &'a [Goal],
+    unwanted: &'a Unwanted,
     stop: &'a Stop,
     done: Vec<Execution>,
 }
 
 impl Worker for Supervisor {
-    fn run(&mut self, requests: &[Request<'_>], retired: &[Goal], stop: &Stop) -> Result<Vec<Execution>> {
-        let mut work = Work { requests, retired, stop, done: Vec::with_capacity(requests.len()) };
+    fn run(&mut self, requests: &[Request<'_>], unwanted: &Unwanted, stop: &Stop) -> Result<Vec<Execution>> {
+        let mut work = Work { requests, unwanted, stop, done: Vec::with_capacity(requests.len()) };
         let patience = self.blueprint.patience();
         while !work.requests.is_empty() && !stop.reached() {
             let Some(mishap) = self.stream(&mut work, usize::MAX, false, patience)? else { continue };
@@ -90,7 +90,7 @@ impl Supervisor {
         if !session.used {
             patience = self.blueprint.patience();
         }
-        session.retire(work.retired);
+        session.tell(work.unwanted);
         work.requests[..count].iter().for_each(|request| session.send(request, flush));
         for _ in 0..count {
             let Reply { execution, exiting } =

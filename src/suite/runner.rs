@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::coverage::{Execution, Goal, Program, Request};
+use crate::coverage::{Execution, Goal, Program, Request, Unwanted};
 use crate::derive::{Generator, Nestings};
 use crate::error::Result;
 use crate::oracle::{Comparison, Expected, Oracle, OracleKind, Semantics, holds};
@@ -183,9 +183,11 @@ impl Runner {
         self.nestings.is_none()
     }
 
-    pub(crate) fn retire(&mut self, goals: &[Goal]) {
-        if !goals.is_empty() && self.is_instrumented() {
-            self.subject.retire(goals);
+    /// Holds for the inputs that are run or announced from now on.
+    pub(crate) fn leave_out(&mut self, unwanted: &Unwanted) {
+        if self.is_instrumented() {
+            self.subject.retire(&unwanted.retired);
+            self.subject.mute(&unwanted.muted);
         }
     }
 

@@ -1,4 +1,4 @@
-/* Takes the calls of retired conditions out of the program's code, and puts them back when all goals are
+/* Takes the calls of retired and muted conditions out of the program's code, and puts them back when all goals are
  * wanted. Most of a run is spent in code that has long been covered.
  *
  * Nothing is decoded: a call is known by its target, and a guard by the `lea` just before it. Whatever is not
@@ -136,7 +136,8 @@ static void set_asleep(struct site *site, bool asleep) {
 void ss_dormant_update(void) {
   bool alone = is_alone();
   for (size_t i = 0; i < site_count; i++) {
-    set_asleep(&sites[i], alone && !__start___sancov_guards[sites[i].guard]);
+    uint32_t guard = sites[i].guard;
+    set_asleep(&sites[i], alone && !(sites[i].lea ? __start___sancov_guards[guard] : ss_trace_compares(guard)));
   }
 }
 

@@ -19,6 +19,9 @@ enum outcome { VALUE, TEXT, REJECTED, CRASH, TIMEOUT, MEMORY };
 /* The flags of a request. */
 enum { FULL = 1, OPERANDS = 2, FLUSH = 4 };
 
+/* What the engine still wants of a goal: everything, only to know that it is covered, or nothing. */
+enum interest { MEASURED, MUTED, RETIRED };
+
 struct bytes {
   const void *data;
   size_t size;
@@ -69,8 +72,10 @@ extern uint64_t ss_steps;
 bool ss_trace_is_comparison(uintptr_t function);
 uint32_t ss_trace_condition(uint32_t guard);
 bool ss_trace_is_branch(uint32_t guard);
+/* Whether the comparison before this guard is of any use. */
+bool ss_trace_compares(uint32_t guard);
 void ss_trace_start(void);
-void ss_trace_retire(uint32_t goal);
+void ss_trace_lower(uint32_t goal, enum interest interest);
 void ss_trace_begin(unsigned flags);
 /* Writes the steps, `covered`, `near` and `operands` of a reply, and forgets the run. */
 void ss_trace_report(void);

@@ -16,7 +16,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { RUN = 1, RETIRE = 2 };
+enum { RUN = 1, RETIRE = 2, MUTE = 3 };
 enum { STACK_SIZE = 8 << 20, FLUSH_BYTES = 32 << 10, FLUSH_NANOSECONDS = 10 * 1000 * 1000 };
 
 /* Weak, like main, so that a build system's test programs link with our flags too. */
@@ -213,10 +213,11 @@ static _Noreturn void serve(void) {
   for (int64_t flushed = 0;;) {
     struct bytes frame = ss_wire_frame();
     const uint8_t *data = frame.data;
-    for (size_t at = 1; at + sizeof(uint32_t) <= frame.size && data[0] == RETIRE; at += sizeof(uint32_t)) {
+    bool notice = frame.size && (data[0] == RETIRE || data[0] == MUTE);
+    for (size_t at = 1; notice && at + sizeof(uint32_t) <= frame.size; at += sizeof(uint32_t)) {
       uint32_t goal;
       memcpy(&goal, data + at, sizeof goal);
-      ss_trace_retire(goal);
+      ss_trace_lower(goal, data[0] == MUTE ? MUTED : RETIRED);
     }
     if (frame.size < 2 || data[0] != RUN) {
       continue;

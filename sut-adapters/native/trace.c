@@ -30,9 +30,10 @@ struct comparison {
 };
 
 struct condition {
+  /* `open` counts the goals whose distances are wanted. */
   uint32_t first, count, open, hits;
-  /* Of a switch: a bit for each value below 64 that it has had in this run. */
-  uint64_t seen;
+  /* Of a switch: a bit for each value below 64 that it has had in this run, or that leads to a retired goal. */
+  uint64_t seen, settled;
 };
 
 uint64_t ss_steps;
@@ -51,7 +52,7 @@ static enum { STALE, OPEN_ONLY, ALL } armed;
 
 /* For each goal. A distance of 0 is covered, and DBL_MAX is not measured. */
 static uint32_t *owner;
-static bool *retired;
+static uint8_t *interests;
 static double *distances;
 static struct comparison *nearest;
 
@@ -62,7 +63,9 @@ static struct __attribute__((packed)) near {
   double distance;
 } *near;
 
-static bool wanted(uint32_t goal) { return !retired[goal] || (request & FULL); }
+static bool wanted(uint32_t goal) { return interests[goal] != RETIRED || (request & FULL); }
+
+static bool is_measured(uint32_t goal) { return interests[goal] == MEASURED || (request & FULL); }
 
 static struct condition *touch(uint32_t index) {
   struct condition *condition = &conditions[index];
@@ -117,7 +120,7 @@ static inline void take(const uint32_t *guard, uint32_t kind) {
     }
     return;
   }
-  if (condition->count != 2 || !kind || distances[other] == 0 || !wanted(other)) {
+  if (condition->count != 2 || !kind || distances[other] == 0 || !is_measured(other)) {
     return;
   }
   double gap;
@@ -189,6 +192,8 @@ uint32_t ss_trace_condition(uint32_t guard) { return owner[(ss_table.guards[guar
 
 bool ss_trace_is_branch(uint32_t guard) { return conditions[ss_trace_condition(guard)].count == 2; }
 
+bool ss_trace_compares(uint32_t guard) { return armed == ALL || conditions[ss_trace_condition(guard)].open; }
+
 static bool approach_case(uint32_t goal, uint64_t value, uint64_t label, uint32_t width) {
   double gap = integer_gap(value, label, width);
   if (gap >= distances[goal]) {
@@ -209,15 +214,12 @@ void __sanitizer_cov_trace_switch(uint64_t value, const uint64_t *cases) {
     return;
   }
   pending.kind = 0;
-  if (!conditions[index].open && !(request & FULL)) {
-    return;
-  }
-  struct condition *condition = touch(index);
+  struct condition *condition = &conditions[index];
   uint64_t bit = value < 64 ? UINT64_C(1) << value : 0;
-  if (condition->seen & bit) {
+  bool quiet = !condition->open && !(request & FULL);
+  if (quiet ? condition->settled & bit : touch(index)->seen & bit) {
     return;
   }
-  condition->seen |= bit;
   const uint64_t *labels = cases + 2;
   uint32_t count = cases[0];
   uint32_t width = ((uint32_t)cases[1] + 7) / 8;
@@ -230,7 +232,17 @@ void __sanitizer_cov_trace_switch(uint64_t value, const uint64_t *cases) {
       end = middle;
     }
   }
-  if ((above == count || labels[above] != value) && condition->count > count) {
+  uint32_t taken = above < count && labels[above] == value ? above : count;
+  if (quiet) {
+    if (taken < condition->count && wanted(condition->first + taken)) {
+      distances[touch(index)->first + taken] = 0;
+    } else {
+      condition->settled |= bit;
+    }
+    return;
+  }
+  condition->seen |= bit;
+  if (taken == count && condition->count > count) {
     distances[condition->first + count] = 0;
   }
   /* Walks outwards, round the ends. Past a label that an earlier value was nearer to, all are. */
@@ -311,7 +323,7 @@ void ss_trace_start(void) {
   touched = ss_allocate((table->condition_count / 64 + 1) * sizeof *touched);
   open_guards = ss_allocate(table->guard_count * sizeof *open_guards);
   owner = ss_allocate(table->goal_count * sizeof *owner);
-  retired = ss_allocate(table->goal_count * sizeof *retired);
+  interests = ss_allocate(table->goal_count * sizeof *interests);
   distances = ss_allocate(table->goal_count * sizeof *distances);
   nearest = ss_allocate(table->goal_count * sizeof *nearest);
   covered = ss_allocate(table->goal_count * sizeof *covered);
@@ -319,7 +331,7 @@ void ss_trace_start(void) {
   near = ss_allocate(table->goal_count * sizeof *near);
   for (uint32_t index = 0; index < table->condition_count; index++) {
     struct span goals = table->conditions[index];
-    conditions[index] = (struct condition){goals.first, goals.count, goals.count, 0, 0};
+    conditions[index] = (struct condition){.first = goals.first, .count = goals.count, .open = goals.count};
     for (uint32_t goal = goals.first; goal < goals.first + goals.count; goal++) {
       owner[goal] = index;
       distances[goal] = DBL_MAX;
@@ -332,10 +344,12 @@ void ss_trace_start(void) {
   ss_dormant_start();
 }
 
-void ss_trace_retire(uint32_t goal) {
-  if (goal < ss_table.goal_count && !retired[goal]) {
-    retired[goal] = true;
-    if (!--conditions[owner[goal]].open) {
+void ss_trace_lower(uint32_t goal, enum interest interest) {
+  if (goal < ss_table.goal_count && interests[goal] < interest) {
+    struct condition *condition = &conditions[owner[goal]];
+    condition->open -= interests[goal] == MEASURED;
+    interests[goal] = interest;
+    if (!condition->open) {
       armed = STALE;
     }
   }
@@ -346,7 +360,8 @@ void ss_trace_begin(unsigned flags) {
   if (armed == STALE) {
     for (uint32_t i = 0; i < ss_table.guard_count; i++) {
       uint32_t goal = ss_table.guards[i] >> GOAL_SHIFT;
-      open_guards[i] = goal && !conditions[owner[goal - 1]].open ? 0 : ss_table.guards[i];
+      bool idle = goal && interests[goal - 1] == RETIRED && !conditions[owner[goal - 1]].open;
+      open_guards[i] = idle ? 0 : ss_table.guards[i];
     }
   }
   if (armed != (flags & FULL ? ALL : OPEN_ONLY)) {
@@ -392,7 +407,7 @@ void ss_trace_report(void) {
         }
         if (distance == 0) {
           covered[covered_count++] = goal;
-        } else if (condition->count > 1) {
+        } else if (condition->count > 1 && is_measured(goal)) {
           near[near_count++] = (struct near){goal | twice, distance == DBL_MAX ? 1 : distance};
           if (distance != DBL_MAX && (request & OPERANDS)) {
             measured[measured_count++] = goal;

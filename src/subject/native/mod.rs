@@ -121,6 +121,7 @@ fn analyse(bytes: &[u8], scope: &Scope<'_>) -> std::result::Result<[(&'static st
     program.constants = constants::find(&image, &flow, &lines, scope.terminated_strings);
     let mut ready = json!(program);
     (ready["type"], ready["protocol"], ready["form"]) = ("ready".into(), 1.into(), "binary".into());
+    ready["mutes"] = true.into();
     let patched = without_idle_guards(bytes, &image, &flow, &table);
     Ok([
         ("ready.json", format!("{ready}\n").into()),

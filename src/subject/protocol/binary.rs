@@ -1,10 +1,9 @@
 //! The binary form: length-prefixed frames.
 
-use super::{Decoded, Reply, detail};
+use super::{Decoded, Notice, Reply, detail};
 use crate::coverage::{Execution, Goal, Near, Operands, Outcome, Request};
 
 const RUN: u8 = 1;
-const RETIRE: u8 = 2;
 const TWICE: u32 = 1 << 31;
 
 pub(super) fn write_run(request: &Request<'_>, flush: bool, out: &mut Vec<u8>) {
@@ -13,9 +12,9 @@ pub(super) fn write_run(request: &Request<'_>, flush: bool, out: &mut Vec<u8>) {
     out.extend_from_slice(request.input);
 }
 
-pub(super) fn write_retire(goals: &[Goal], out: &mut Vec<u8>) {
+pub(super) fn write_notice(notice: Notice, goals: &[Goal], out: &mut Vec<u8>) {
     out.extend((1 + 4 * goals.len() as u32).to_le_bytes());
-    out.push(RETIRE);
+    out.push(notice as u8);
     out.extend(goals.iter().flat_map(|goal| goal.to_le_bytes()));
 }
 

@@ -48,7 +48,7 @@ impl Greeting {
             let theirs = wire.protocol.map_or("no `protocol`".into(), |number| format!("protocol {number}"));
             return Err(format!("a handshake with {theirs}, but this suitesmith speaks protocol {VERSION}"));
         }
-        let WireGreeting { files, functions, branches, constants, .. } = wire;
+        let WireGreeting { files, functions, branches, constants, mutes, .. } = wire;
         if let Some(index) = functions.iter().position(|function| function.file as usize >= files.len()) {
             return Err(format!("a handshake in which the `file` of function {index} is not in `files`"));
         }
@@ -57,7 +57,7 @@ impl Greeting {
                 "a handshake in which the `function` of branch {index} is not in `functions`"
             ));
         }
-        Ok(Self::Ready(wire.form, Program { files, functions, branches, constants }))
+        Ok(Self::Ready(wire.form, Program { files, functions, branches, constants, mutes }))
     }
 }
 
@@ -75,6 +75,8 @@ struct WireGreeting {
     branches: Vec<Branch>,
     #[serde(default)]
     constants: Vec<String>,
+    #[serde(default)]
+    mutes: bool,
     #[serde(default)]
     cause: String,
     #[serde(default)]

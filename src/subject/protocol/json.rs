@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::json;
 use serde_json::value::RawValue;
 
-use super::{Decoded, Reply, detail};
+use super::{Decoded, Notice, Reply, detail};
 use crate::coverage::{Execution, Goal, Near, Operands, Outcome, Request};
 use crate::text;
 
@@ -21,8 +21,8 @@ pub(super) fn write_run(request: &Request<'_>, flush: bool, out: &mut Vec<u8>) {
     write_line(&message, out);
 }
 
-pub(super) fn write_retire(goals: &[Goal], out: &mut Vec<u8>) {
-    write_line(&json!({"type": "retire", "goals": goals}), out);
+pub(super) fn write_notice(notice: Notice, goals: &[Goal], out: &mut Vec<u8>) {
+    write_line(&json!({"type": notice, "goals": goals}), out);
 }
 
 pub(super) fn write_line(message: &serde_json::Value, out: &mut Vec<u8>) {

@@ -6,7 +6,7 @@ mod json;
 #[cfg(test)]
 mod tests;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub(super) use handshake::{Greeting, hello};
 
@@ -29,6 +29,14 @@ pub(super) enum Form {
     Binary,
 }
 
+/// A request that lists goals and gets no reply, with its number in the binary form.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Notice {
+    Retire = 2,
+    Mute = 3,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Reply {
     pub execution: Execution,
@@ -44,10 +52,10 @@ impl Form {
         }
     }
 
-    pub(super) fn write_retire(self, goals: &[Goal], out: &mut Vec<u8>) {
+    pub(super) fn write_notice(self, notice: Notice, goals: &[Goal], out: &mut Vec<u8>) {
         match self {
-            Self::Json => json::write_retire(goals, out),
-            Self::Binary => binary::write_retire(goals, out),
+            Self::Json => json::write_notice(notice, goals, out),
+            Self::Binary => binary::write_notice(notice, goals, out),
         }
     }
 
