@@ -11,6 +11,7 @@ use super::ledger::Ledger;
 use super::{Config, Progress, quoted};
 use crate::coverage::Request;
 use crate::error::Result;
+use crate::parse::Parser;
 use crate::report;
 use crate::search::{Candidate, Search};
 use crate::stop::Stop;
@@ -29,6 +30,7 @@ pub(super) struct Campaign<'a> {
     pub config: &'a Config,
     pub run: Option<&'a Path>,
     pub runner: Runner,
+    pub parser: Arc<Parser>,
     pub search: Search,
     pub ledger: Ledger,
     pub limits: Limits,
@@ -209,7 +211,7 @@ impl Campaign<'_> {
         let executions = ledger.executions.max(MIN_SHRINKING);
         let verify = self.config.budget.verify != Some(false);
         let effort =
-            Effort { executions, time: time.saturating_sub(started.elapsed()), stop: stop.clone(), verify };
+            Effort { executions, time: time.saturating_sub(started.elapsed()), stop: stop.clone(), verify, parser: self.parser.clone() };
         let mut minimised = suite::minimise(runner, cases, &effort)?;
         let deadline = stop.within(time.saturating_sub(started.elapsed()));
         for mut finding in std::mem::take(&mut minimised.failed) {

@@ -24,7 +24,7 @@ pub(crate) fn reduce(config: &Config, options: Options, file: &Path) -> Result<R
     let sample = parse::sample(&setup.parser, file, &bytes)
         .or_else(|cause| parse::sample(&setup.parser, file, bytes.trim_ascii_end()).or(Err(cause)))
         .inspect_err(|cause| tracing::warn!("{cause}"));
-    let sentence = sample.ok().map(|sample| setup.typed(sample.text, &sample.tree));
+    let sentence = sample.ok().map(|sample| Case::typed(sample.text, &sample.tree, &setup.runner.generator));
     let exact = Some(Case { input: bytes, tree: None })
         .filter(|exact| sentence.as_ref().is_none_or(|it| it.input != exact.input));
     let runner = &mut setup.runner;

@@ -32,11 +32,11 @@ pub(super) fn begin<'a>(
         if fresh { folder.clear() } else { folder.remove("summary.json") }?;
         Origin::write(&folder.path, config)?;
     }
-    let Setup { mut runner, jobs, .. } = setup;
+    let Setup { mut runner, jobs, parser, .. } = setup;
     runner.leave_out(&ledger.unwanted());
     let limits = config.budget.limits(runner.program.branches.len());
     let run = folder.map(|folder| folder.path.as_path());
-    Ok(Campaign { config, run, runner, search, ledger, limits, fingerprint, jobs })
+    Ok(Campaign { config, run, runner, parser, search, ledger, limits, fingerprint, jobs })
 }
 
 fn resume(config: &Config, setup: &Setup, now: Fingerprint, run: &Path) -> Result<Option<(Ledger, Search)>> {
@@ -66,7 +66,8 @@ fn resume(config: &Config, setup: &Setup, now: Fingerprint, run: &Path) -> Resul
     tracing::warn!(
         "the checkpoint is from another release of suitesmith, so the search starts again from its tests"
     );
-    let cases: Vec<Case> = checkpoint.inputs.into_iter().map(|input| setup.case(input)).collect();
+    let case = |input| Case::parsed(input, &setup.parser, &setup.runner.generator);
+    let cases: Vec<Case> = checkpoint.inputs.into_iter().map(case).collect();
     let mut ledger = Ledger::new(&setup.runner.program);
     (ledger.executions, ledger.time, ledger.progress_time) =
         (checkpoint.executions, checkpoint.time, checkpoint.time);

@@ -10,7 +10,6 @@ use crate::oracle::Semantics;
 use crate::parse::{self, Corpus, Parser};
 use crate::search::{self, Candidate, Search};
 use crate::suite::{Case, Runner};
-use crate::tree::{Node, Tree};
 use crate::{grammar, subject};
 
 pub(super) struct Setup {
@@ -64,20 +63,6 @@ impl Setup {
 
     pub(super) fn resume_search(&self, config: &Config, state: search::State) -> Search {
         Search::resume(config.search.clone(), self.runner.generator.clone(), self.parser.clone(), state)
-    }
-
-    /// The input with its tree, if it is a sentence exactly as it stands.
-    pub(super) fn case(&self, input: Vec<u8>) -> Case {
-        match self.parser.parse(self.parser.grammar().start, &input) {
-            Ok(tree) => self.typed(input, &tree),
-            Err(_) => Case { input, tree: None },
-        }
-    }
-
-    pub(super) fn typed(&self, input: Vec<u8>, parsed: &[Node]) -> Case {
-        let mut nodes = parsed.to_vec();
-        self.runner.generator.retype(&mut nodes, self.parser.grammar().start);
-        Case { input, tree: Some(Tree::new(nodes)) }
     }
 }
 

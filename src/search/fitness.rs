@@ -12,6 +12,14 @@ pub(crate) struct Trace {
     pub near: Vec<Near>,
 }
 
+impl Trace {
+    /// Each goal with its distance, and with the runs of its condition up to two.
+    fn entries(&self) -> impl Iterator<Item = (Goal, f64, u8)> {
+        let covered = self.covered.iter().map(|&goal| (goal, 0.0, 2));
+        covered.chain(self.near.iter().map(|near| (near.goal, near.distance, 1 + u8::from(near.twice))))
+    }
+}
+
 /// Keeps its buffers from one suite to the next.
 pub(crate) struct Fitness<'a> {
     /// The goals that no longer count.
@@ -42,54 +50,61 @@ impl<'a> Fitness<'a> {
         Self { dropped, open, least_runs: 1, ..Self::whole(dropped.len()) }
     }
 
-    /// The fitness of each suite. Suites share most of their tests and most of what they cover, so the goals that all
-    /// of them cover are first taken out of each test, once.
+    /// The fitness of each suite. Suites share most of their tests, and for most goals each has a test that does as
+    /// well as any. Those goals are first taken out of each test, once.
     pub(crate) fn of_each(&mut self, suites: &[Vec<&Trace>]) -> Vec<f64> {
-        let words = self.best.len().div_ceil(64);
-        let mut bits = FxHashMap::default();
+        let (mut tests, mut places) = (Vec::new(), FxHashMap::default());
+        let mut place = |&test| {
+            *places.entry(std::ptr::from_ref::<Trace>(test)).or_insert_with(|| {
+                tests.push(test);
+                tests.len() - 1
+            })
+        };
+        let suites: Vec<Vec<_>> = suites.iter().map(|suite| suite.iter().map(&mut place).collect()).collect();
+        let mut least = vec![f64::INFINITY; self.best.len()];
+        tests.iter().flat_map(|test| test.entries()).for_each(|(goal, distance, _)| {
+            least[goal as usize] = least[goal as usize].min(distance);
+        });
+        let words = least.len().div_ceil(64);
+        let best_at = |test: &&Trace| {
+            let mut bits = vec![0_u64; words];
+            test.entries().for_each(|(goal, distance, runs)| {
+                let is_best = runs >= self.least_runs && distance == least[goal as usize];
+                bits[goal as usize / 64] |= u64::from(is_best) << (goal % 64);
+            });
+            bits
+        };
+        let bits: Vec<_> = tests.iter().map(best_at).collect();
         let mut common = vec![u64::MAX; words];
-        for suite in suites {
+        for suite in &suites {
             let mut union = vec![0; words];
             for &test in suite {
-                let own = bits.entry(std::ptr::from_ref(test)).or_insert_with(|| {
-                    let mut own = vec![0_u64; words];
-                    test.covered.iter().for_each(|&goal| own[goal as usize / 64] |= 1 << (goal % 64));
-                    own
-                });
-                union.iter_mut().zip(own).for_each(|(union, own)| *union |= *own);
+                union.iter_mut().zip(&bits[test]).for_each(|(union, own)| *union |= own);
             }
             common.iter_mut().zip(union).for_each(|(common, union)| *common &= union);
         }
         let is_common = |goal: Goal| common[goal as usize / 64] >> (goal % 64) & 1 == 1;
-        let shared = Trace {
-            covered: (0..self.best.len() as Goal).filter(|&it| is_common(it)).collect(),
-            near: vec![],
+        let shared = (0..).zip(&least).filter(|&(goal, _)| is_common(goal));
+        let near = shared.map(|(goal, &distance)| Near { goal, distance, twice: true }).collect();
+        let gain = self.open as f64 - self.of([&Trace { covered: Vec::new(), near }]);
+        let rest = |test: &&Trace| Trace {
+            covered: test.covered.iter().copied().filter(|&goal| !is_common(goal)).collect(),
+            near: test.near.iter().copied().filter(|near| !is_common(near.goal)).collect(),
         };
-        let gain = self.open as f64 - self.of([&shared]);
-        let mut rests = FxHashMap::default();
-        for &test in suites.iter().flatten() {
-            rests.entry(std::ptr::from_ref(test)).or_insert_with(|| Trace {
-                covered: test.covered.iter().copied().filter(|&goal| !is_common(goal)).collect(),
-                near: test.near.iter().copied().filter(|near| !is_common(near.goal)).collect(),
-            });
-        }
-        let rest = |test: &&Trace| &rests[&std::ptr::from_ref(*test)];
-        suites.iter().map(|suite| self.of(suite.iter().map(rest)) - gain).collect()
+        let rests: Vec<_> = tests.iter().map(rest).collect();
+        suites.iter().map(|suite| self.of(suite.iter().map(|&test| &rests[test])) - gain).collect()
     }
 
     /// The functions never entered, plus each branch's smallest normalised distance.
     pub(crate) fn of<'t>(&mut self, tests: impl IntoIterator<Item = &'t Trace>) -> f64 {
         for test in tests {
-            let covered = test.covered.iter().map(|&goal| (goal, 0.0, 2));
-            for (goal, distance, runs) in
-                covered.chain(test.near.iter().map(|n| (n.goal, n.distance, 1 + u8::from(n.twice))))
-            {
+            test.entries().for_each(|(goal, distance, runs)| {
                 let best = &mut self.best[goal as usize];
                 if best.1 == 0 {
                     self.touched.push(goal);
                 }
                 *best = (best.0.min(distance), best.1.saturating_add(runs));
-            }
+            });
         }
         let mut fitness = self.open as f64;
         for goal in self.touched.drain(..) {
@@ -109,6 +124,8 @@ pub(super) fn normalise(distance: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
 
     /// Goals 0 and 1 are functions; 2 and 3 are the branches of one condition, and 4 and 5 of another.
@@ -132,6 +149,22 @@ mod tests {
             Trace { covered: vec![0, 1, 3], near: vec![Near { goal: 2, distance: 1.0, twice: true }] };
         let suites = [vec![&far], vec![&far, &near], vec![&far, &other]];
         assert_eq!(Fitness::whole(6).of_each(&suites), [4.0, 3.5, 2.0]);
+    }
+
+    #[test]
+    fn folding_suites_together_gives_what_folding_each_does() {
+        let mut random = crate::random::stream(1, [0; 3]);
+        let mut test = |_| {
+            let (covered, open): (Vec<_>, _) = (0..70).partition(|_| random.random_bool(0.05));
+            let near = |goal| Near { goal, distance: random.random_range(1..4).into(), twice: random.random() };
+            Trace { covered, near: open.into_iter().map(near).filter(|near| near.distance < 3.0).collect() }
+        };
+        let tests: Vec<_> = (0..12).map(&mut test).collect();
+        let suites: Vec<Vec<_>> = tests.windows(6).map(|suite| suite.iter().collect()).collect();
+        let mut fitness = Fitness::whole(70);
+        for (together, suite) in fitness.of_each(&suites).into_iter().zip(suites) {
+            assert!((together - fitness.of(suite)).abs() < 1e-9);
+        }
     }
 
     #[test]

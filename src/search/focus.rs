@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::archive::{Archive, Gain, Parent};
 use super::operands::Hint;
 use super::operators::{Operator, Weights};
+use super::queue::Purpose;
 use super::solver::Job;
 use super::words::{Words, is_number};
 use super::{Candidate, Rates, knob};
@@ -31,6 +32,8 @@ const SLOW: f64 = 4.0;
 /// Neither deriving nor breeding ever stops, or it could not show that it pays again.
 const LEAST_FRESH: f64 = 0.04;
 const MOST_FRESH: f64 = 0.85;
+/// A probe reports every goal, so it costs about this many other executions.
+const PROBE_COST: f64 = 3.0;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Focus {
@@ -42,6 +45,8 @@ pub(super) struct Focus {
     payoffs: [(f64, f64); Operator::ALL.len()],
     /// Sentences derived from scratch, and what they gained.
     fresh: (f64, f64),
+    /// The solver's probes and jumps, and what they gained.
+    solved: (f64, f64),
     /// A running mean over the executions.
     mean_near: f64,
     /// A running median, which a few very slow inputs cannot raise.
@@ -84,12 +89,22 @@ impl Focus {
         rates.thrift > 0.0 && steps as f64 > self.usual_steps.max(1.0) * SLOW
     }
 
-    /// The share of a generation that should be derived from scratch, by how that has paid beside breeding.
-    pub(super) fn fresh_share(&self, rates: &Rates) -> f64 {
+    /// How well some work has paid for each execution, against breeding.
+    fn advantage(&self, payoff: (f64, f64)) -> f64 {
         let rate = |(tries, gains): (f64, f64)| (gains + 0.5) / (tries + 1.0);
         let bred = self.payoffs.iter().fold((0.0, 0.0), |sum, payoff| (sum.0 + payoff.0, sum.1 + payoff.1));
-        let (fresh, bred) = ((rate(self.fresh) * knob("FB", 1.0)).powf(knob("FP", 2.0)), rate(bred).powf(knob("FP", 2.0)));
-        ((fresh / (fresh + bred)).max(LEAST_FRESH) * rates.fresh).min(MOST_FRESH)
+        rate(payoff) / rate(bred)
+    }
+
+    /// The share of a generation that should be derived from scratch.
+    pub(super) fn fresh_share(&self, rates: &Rates) -> f64 {
+        let odds = (self.advantage(self.fresh) * knob("FB", 1.0)).powi(2);
+        ((odds / (odds + 1.0)).max(LEAST_FRESH) * rates.fresh).min(MOST_FRESH)
+    }
+
+    /// A factor on the number of solver jobs.
+    pub(super) fn solver_share(&self, rates: &Rates) -> f64 {
+        (self.advantage(self.solved) / knob("PROBE", PROBE_COST)).powi(2).min(1.0) * rates.solve
     }
 
     /// The share of offspring that should report their operands.
@@ -98,17 +113,20 @@ impl Focus {
     }
 
     pub(super) fn end_generation(&mut self) {
-        for (tries, gains) in self.payoffs.iter_mut().chain([&mut self.fresh]) {
+        for (tries, gains) in self.payoffs.iter_mut().chain([&mut self.fresh, &mut self.solved]) {
             (*tries, *gains) = (*tries * knob("MEM", MEMORY), *gains * knob("MEM", MEMORY));
         }
     }
 
-    /// With no operator, the input was derived from scratch.
-    pub(super) fn reward(&mut self, operator: Option<usize>, gain: Gain, steps: u64) {
-        let cost = (steps as f64 / self.usual_steps.max(1.0)).clamp(0.5, 100.0).powf(knob("COST", 0.0));
-        let payoff = operator.map_or(&mut self.fresh, |operator| &mut self.payoffs[operator]);
-        *payoff =
-            (payoff.0 + cost, payoff.1 + if gain.covered > 0 { (gain.covered as f64).powf(knob("GAIN", 0.0)) } else { knob("NEARER", 0.1) * gain.nearer.min(1) as f64 });
+    pub(super) fn reward(&mut self, purpose: Purpose, gain: Gain) {
+        let (tries, gains) = match purpose {
+            Purpose::Offspring(operator) => &mut self.payoffs[operator],
+            Purpose::Fresh => &mut self.fresh,
+            Purpose::Probe(..) | Purpose::Jump => &mut self.solved,
+            Purpose::Member | Purpose::Other => return,
+        };
+        *tries += 1.0;
+        *gains += if gain.covered > 0 { (gain.covered as f64).powf(knob("GAIN", 0.0)) } else { 0.1 * gain.nearer.min(1) as f64 };
     }
 
     /// Takes note of an execution whose near branches are all open.

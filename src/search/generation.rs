@@ -220,8 +220,9 @@ impl Search {
     }
 
     fn advance_jobs(&mut self, size: usize, random: &mut Random) {
-        let (state, rate) = (&mut self.state, self.settings.rates.solve);
-        let count = (rate * (2.0 + size as f64 / 128.0)).ceil() as usize;
+        let state = &mut self.state;
+        let share = state.focus.solver_share(&self.settings.rates);
+        let count = (share * (2.0 + size as f64 / 128.0) + random.random::<f64>()) as usize;
         state.focus.renew_jobs(count, &state.archive, state.generation, &self.settings.rates, random);
         let mut jobs = std::mem::take(&mut state.focus.jobs);
         let wishes = self.each(Work::Jobs, jobs.iter_mut().collect(), |mutator, job, random| {
@@ -230,7 +231,7 @@ impl Search {
         self.state.focus.jobs = jobs;
         for (job, wishes) in wishes.into_iter().enumerate() {
             for (candidate, probe) in wishes {
-                self.enqueue(candidate, probe.map_or(Purpose::Other, |probe| Purpose::Probe(job, probe)));
+                self.enqueue(candidate, probe.map_or(Purpose::Jump, |probe| Purpose::Probe(job, probe)));
             }
         }
     }

@@ -210,9 +210,7 @@ impl Search {
                         .population
                         .store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
                 }
-                Purpose::Offspring(operator) => state.focus.reward(Some(operator), gain, execution.steps),
-                Purpose::Fresh => state.focus.reward(None, gain, execution.steps),
-                _ => {}
+                _ => state.focus.reward(purpose, gain),
             }
         }
         // The published fitness counts every goal for ever.

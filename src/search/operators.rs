@@ -143,7 +143,7 @@ impl<'a> Mutator<'a> {
         match operator {
             Operator::Value => self.change_value(nodes, area, distance, random),
             Operator::Constant => self.spell_constant(nodes, area, random),
-            _ => (0..TRIES).find_map(|_| {
+            _ => (0..tries(&area)).find_map(|_| {
                 let at = self.point(nodes, &area, random);
                 match operator {
                     Operator::Regrow => self.regrow(nodes, at, random),
@@ -159,7 +159,7 @@ impl<'a> Mutator<'a> {
     /// A node whose rule has a choice. Tokens have many nodes, which would otherwise draw most changes.
     fn point(&self, nodes: &[Node], area: &Range<usize>, random: &mut Random) -> usize {
         let mut at = 0;
-        for _ in 0..TRIES {
+        for _ in 0..tries(area) {
             at = random.random_range(area.clone());
             let rule = self.generator().grammar().rule_of(nodes[at].alt);
             let odds = match rule.kind {
@@ -307,4 +307,9 @@ impl<'a> Mutator<'a> {
             )
         })
     }
+}
+
+/// A few nodes are soon all tried.
+fn tries(area: &Range<usize>) -> usize {
+    TRIES.min(2 * area.len())
 }

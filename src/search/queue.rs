@@ -20,6 +20,8 @@ pub(super) enum Purpose {
     Fresh,
     /// Wanted by this solver job.
     Probe(usize, solver::Probe),
+    /// Where a solver job expects its goal.
+    Jump,
     Other,
 }
 

@@ -81,10 +81,27 @@ impl Tally {
         };
         let safe = old.goals.iter().all(stays);
         if safe {
-            old.goals.iter().for_each(|&goal| self.0[goal as usize][old.rank] -= 1);
+            self.remove(old);
             new.into_iter().for_each(|new| self.add(new));
         }
         safe
+    }
+
+    /// As `exchange`, for two tests at once.
+    pub(super) fn merge(&mut self, old: &[Offer<'_>; 2], new: &Offer<'_>) -> bool {
+        if !self.exchange(&old[0], Some(new)) {
+            return false;
+        }
+        let safe = self.exchange(&old[1], None);
+        if !safe {
+            self.remove(new);
+            self.add(&old[0]);
+        }
+        safe
+    }
+
+    fn remove(&mut self, test: &Offer<'_>) {
+        test.goals.iter().for_each(|&goal| self.0[goal as usize][test.rank] -= 1);
     }
 }
 
@@ -114,6 +131,16 @@ mod tests {
     #[test]
     fn a_strong_test_stays_beside_a_weak_one_that_covers_more() {
         assert_eq!(chosen(&[(&[0, 1], 1), (&[0], 0)]), [1, 0]);
+    }
+
+    #[test]
+    fn two_tests_merge_only_into_one_that_keeps_the_goals_of_both() {
+        let offer = |goals| Offer { goals, input: b"", rank: 0 };
+        let (old, mut tally) = ([offer(&[0, 1]), offer(&[0, 2])], Tally::new(4));
+        old.iter().for_each(|test| tally.add(test));
+        assert!(!tally.merge(&old, &offer(&[1, 2, 3])) && !tally.covers(3));
+        assert!(tally.merge(&old, &offer(&[0, 1, 2])));
+        assert_eq!(Vec::from_iter(tally.0.iter().map(|counts| counts[0])), [1, 1, 1, 0]);
     }
 
     #[test]

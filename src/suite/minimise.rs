@@ -3,14 +3,17 @@
 //! Nothing here depends on the number of jobs, and the clock has a say only when the time limit is reached.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::cover::{Offer, Tally, choose};
+use super::join::join;
 use super::shrink::{Scope, Shrinker};
 use super::{Case, Finding, Place, Runner, Test, Verdict, files};
 use crate::coverage::{Goal, Outcome, Program};
 use crate::error::Result;
 use crate::oracle::{Comparison, Expected, Oracle, OracleKind, holds};
+use crate::parse::Parser;
 use crate::stop::Stop;
 
 /// A test stops shrinking after this many proposals that hung, since each costs the subject's whole time limit.
@@ -24,6 +27,8 @@ pub(crate) struct Effort {
     pub stop: Stop,
     /// With `false`, the tests are chosen by the survey's last run, and neither shrunk nor run again.
     pub verify: bool,
+    /// Tells whether two tests in a row are a sentence.
+    pub parser: Arc<Parser>,
 }
 
 pub(crate) struct Minimised {
@@ -38,9 +43,9 @@ pub(crate) struct Minimised {
 
 /// A test that has passed every time it ran.
 #[derive(Clone)]
-struct Entry {
-    case: Case,
-    oracle: Oracle,
+pub(super) struct Entry {
+    pub case: Case,
+    pub oracle: Oracle,
     /// Covered by every run.
     steady: Vec<Goal>,
     /// Covered by some runs only, as is what a subject does just once in a process.
@@ -83,6 +88,9 @@ fn refine(
     // must not leave shrinking with nothing.
     let stop = effort.stop.within(effort.time.saturating_sub(started.elapsed() * 2).max(effort.time / 2));
     let complete = shrink(replay.runner, &mut suite, effort.executions, &stop)?;
+    let mut suite = cover(&suite, goals);
+    let later = effort.stop.within(effort.time.saturating_sub(started.elapsed()).max(effort.time / 10));
+    join(replay.runner, &effort.parser, &mut suite, &later)?;
     let mut suite = replay.verify(cover(&suite, goals))?;
     let lost = make_up(pool, &suite, goals);
     if !lost.is_empty() {
@@ -100,7 +108,7 @@ pub(crate) fn shrink_alone(runner: &mut Runner, case: Case, verdict: Verdict, st
 }
 
 fn cover(entries: &[Entry], goals: usize) -> Vec<Entry> {
-    let offers: Vec<_> = entries.iter().map(|entry| entry.offer(&entry.steady)).collect();
+    let offers: Vec<_> = entries.iter().map(|entry| entry.steady_offer()).collect();
     let mut chosen = choose(&offers, goals);
     // Even a subject with nothing to cover deserves a test.
     if chosen.is_empty() {
@@ -131,7 +139,7 @@ fn make_up(pool: &[Entry], suite: &[Entry], goals: usize) -> Vec<Entry> {
 fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop) -> Result<bool> {
     let generator = runner.generator.clone();
     let mut tally = Tally::new(runner.program.goals());
-    suite.iter().for_each(|entry| tally.add(&entry.offer(&entry.steady)));
+    suite.iter().for_each(|entry| tally.add(&entry.steady_offer()));
     let mut active: Vec<_> = suite
         .iter_mut()
         .map(|entry| (Shrinker::new(entry.case.clone(), Scope::Structure), entry, 0))
@@ -151,7 +159,7 @@ fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop
             *hangs += u8::from(matches!(verdict.execution.outcome, Outcome::Timeout | Outcome::Memory));
             let simpler = Entry::new(case, verdict).filter(|simpler| entry.may_become(simpler));
             let exchanged = |simpler: &Entry| {
-                tally.exchange(&entry.offer(&entry.steady), Some(&simpler.offer(&simpler.steady)))
+                tally.exchange(&entry.steady_offer(), Some(&simpler.steady_offer()))
             };
             if let Some(simpler) = simpler.filter(exchanged) {
                 shrinker.accept(simpler.case.clone());
@@ -210,7 +218,7 @@ impl Replay<'_> {
 }
 
 impl Entry {
-    fn new(case: Case, verdict: Verdict) -> Option<Self> {
+    pub(super) fn new(case: Case, verdict: Verdict) -> Option<Self> {
         let Verdict { execution, oracle, failed: false } = verdict else { return None };
         let recorded = || {
             Some(Oracle { kind: OracleKind::Recorded, expected: Expected::from_outcome(&execution.outcome)? })
@@ -244,7 +252,7 @@ impl Entry {
     }
 
     /// Tests that assert more come first. A rejection says nothing of what was computed before it.
-    fn rank(&self) -> usize {
+    pub(super) fn rank(&self) -> usize {
         let rejected = usize::from(self.oracle.expected == Expected::Rejected);
         match (self.oracle.kind, &self.oracle.expected) {
             (OracleKind::Recorded, Expected::Accepted) => 5,
@@ -258,6 +266,10 @@ impl Entry {
     fn may_become(&self, simpler: &Self) -> bool {
         let rejected = |entry: &Self| entry.oracle.expected == Expected::Rejected;
         simpler.rank() <= self.rank() && (rejected(self) || !rejected(simpler))
+    }
+
+    pub(super) fn steady_offer(&self) -> Offer<'_> {
+        self.offer(&self.steady)
     }
 
     fn offer<'a>(&'a self, goals: &'a [Goal]) -> Offer<'a> {

@@ -3,6 +3,7 @@
 mod cover;
 mod failures;
 pub(crate) mod files;
+mod join;
 mod minimise;
 pub(crate) mod observed;
 mod pattern;

@@ -9,6 +9,7 @@ use crate::coverage::{Execution, Goal, Program, Request, Unwanted};
 use crate::derive::{Generator, Nestings};
 use crate::error::Result;
 use crate::oracle::{Comparison, Expected, Oracle, OracleKind, Semantics, holds};
+use crate::parse::Parser;
 use crate::stop::Stop;
 use crate::subject::Subject;
 use crate::tree::{Node, Tree};
@@ -57,6 +58,21 @@ pub(crate) struct Verdict {
 }
 
 impl Case {
+    /// The input with its tree, if it is a sentence exactly as it stands.
+    pub(crate) fn parsed(input: Vec<u8>, parser: &Parser, generator: &Generator) -> Self {
+        match parser.parse(parser.grammar().start, &input) {
+            Ok(tree) => Self::typed(input, &tree, generator),
+            Err(_) => Self { input, tree: None },
+        }
+    }
+
+    /// Gives a tree from the parser the types that it would have been derived under.
+    pub(crate) fn typed(input: Vec<u8>, parsed: &[Node], generator: &Generator) -> Self {
+        let mut nodes = parsed.to_vec();
+        generator.retype(&mut nodes, generator.grammar().start);
+        Self { input, tree: Some(Tree::new(nodes)) }
+    }
+
     /// `full` asks for the retired goals too.
     pub(crate) fn probe(&self, full: bool) -> Probe<'_> {
         Probe { request: Request { input: &self.input, full, operands: false }, tree: self.tree.as_deref() }
