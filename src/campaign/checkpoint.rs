@@ -46,8 +46,10 @@ impl Checkpoint {
     }
 
     fn to_bytes(&self) -> Result<Vec<u8>> {
-        let body = encode(self)?;
-        Ok([format!("{NAME}{FORMAT}\n").as_bytes(), &xxh3_64(&body).to_le_bytes(), &body].concat())
+        let mut bytes = encode(self)?;
+        let head = [format!("{NAME}{FORMAT}\n").as_bytes(), &xxh3_64(&bytes).to_le_bytes()].concat();
+        bytes.splice(..0, head);
+        Ok(bytes)
     }
 
     fn from_bytes(bytes: &[u8]) -> std::result::Result<Self, String> {

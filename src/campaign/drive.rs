@@ -210,8 +210,13 @@ impl Campaign<'_> {
         let cases = ledger.witnesses.iter().cloned().chain(kept).collect();
         let executions = ledger.executions.max(MIN_SHRINKING);
         let verify = self.config.budget.verify != Some(false);
-        let effort =
-            Effort { executions, time: time.saturating_sub(started.elapsed()), stop: stop.clone(), verify, parser: self.parser.clone() };
+        let effort = Effort {
+            executions,
+            time: time.saturating_sub(started.elapsed()),
+            stop: stop.clone(),
+            verify,
+            parser: self.parser.clone(),
+        };
         let mut minimised = suite::minimise(runner, cases, &effort)?;
         let deadline = stop.within(time.saturating_sub(started.elapsed()));
         for mut finding in std::mem::take(&mut minimised.failed) {

@@ -136,7 +136,8 @@ impl Ledger {
     /// What the subject leaves out of this generation.
     pub(super) fn unwanted(&self) -> Unwanted {
         let before = |is: fn(&Standing) -> bool, list: fn(&Unwanted) -> &Vec<Goal>| {
-            let later: BTreeSet<_> = list(&self.unwanted_now).iter().chain(list(&self.unwanted_lately)).collect();
+            let later: BTreeSet<_> =
+                list(&self.unwanted_now).iter().chain(list(&self.unwanted_lately)).collect();
             let all = (0..).zip(&self.goals).filter(|(_, standing)| is(standing)).map(|(goal, _)| goal);
             all.filter(|goal| !later.contains(goal)).collect()
         };

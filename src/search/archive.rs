@@ -10,7 +10,7 @@ use super::fitness::normalise;
 use crate::coverage::{Execution, Goal, Outcome, Program, Unwanted};
 
 /// A branch is muted once so many executions have come to its condition and none has leapt nearer.
-const STALLS: u16 = 200;
+const PATIENCE: f64 = 200.0;
 /// An execution with no more near branches than this costs little to measure, and counts against none.
 const FEW_NEAR: usize = 32;
 
@@ -20,8 +20,10 @@ pub(crate) struct Archive {
     /// The distance of each goal's nearest test, apart from it because every execution is held against all of them.
     distances: Vec<f64>,
     costs: Vec<f32>,
-    /// For each goal, up to `STALLS`. Empty if the adapter would gain nothing from muting.
-    stalls: Vec<u16>,
+    /// For each goal, the executions since its last leap. They stop at `patience`, where it is muted.
+    stalls: Vec<u32>,
+    /// `None` where nothing is muted.
+    patience: Option<u32>,
     #[serde(with = "shared")]
     pub(super) nearest: Vec<Option<Parent>>,
     /// The tests that covered something first, in order.
@@ -54,10 +56,11 @@ impl<C> Parent<C> {
 }
 
 impl Archive {
-    pub(super) fn new(program: &Program) -> Self {
+    pub(super) fn new(program: &Program, mute_rate: f64) -> Self {
         let goals = program.goals();
         Self {
-            stalls: vec![0; if program.mutes { goals } else { 0 }],
+            stalls: vec![0; goals],
+            patience: (program.mutes && mute_rate > 0.0).then(|| (PATIENCE / mute_rate) as u32),
             covered: vec![false; goals],
             distances: vec![f64::INFINITY; goals],
             costs: vec![0.0; goals],
@@ -86,16 +89,15 @@ impl Archive {
 
     /// For each goal: whether it is covered or muted, so that executions no longer tell its distance.
     pub(super) fn unmeasured(&self) -> Vec<bool> {
-        let unmeasured = |(goal, &covered): (usize, &bool)| covered || self.is_muted(goal);
-        self.covered.iter().enumerate().map(unmeasured).collect()
-    }
-
-    fn is_muted(&self, goal: usize) -> bool {
-        self.stalls.get(goal) == Some(&u16::MAX)
+        self.covered.iter().zip(self.muted()).map(|(&covered, muted)| covered || muted).collect()
     }
 
     pub(super) fn has_muted(&self) -> bool {
-        self.stalls.contains(&u16::MAX)
+        self.muted().any(|muted| muted)
+    }
+
+    fn muted(&self) -> impl Iterator<Item = bool> {
+        self.stalls.iter().map(|&stalls| Some(stalls) == self.patience)
     }
 
     /// The fitness that all its tests would have as one suite.
@@ -137,18 +139,15 @@ impl Archive {
         };
         let cost = (candidate.input.len() + 1) as f32 * handicap;
         let counts = !candidate.full && execution.near.len() > FEW_NEAR;
-        let most = super::knob("STALLS", f64::from(STALLS)) as u16;
         for near in &execution.near {
             let goal = near.goal as usize;
             let known = self.distances[goal];
             // Creeping nearer, as a counter or an address does, earns no new attention.
             let leap = near.distance < known * 0.9 || near.distance < known && known < 100.0;
-            if let Some(stalls) = self.stalls.get_mut(goal).filter(|stalls| **stalls < most) {
-                *stalls = if leap { 0 } else { *stalls + u16::from(counts) };
-                if *stalls == most {
-                    *stalls = u16::MAX;
-                    unwanted.muted.push(near.goal);
-                }
+            let stalls = &mut self.stalls[goal];
+            if let Some(patience) = self.patience.filter(|patience| *stalls < *patience) {
+                *stalls = if leap { 0 } else { *stalls + u32::from(counts) };
+                unwanted.muted.extend((*stalls == patience).then_some(near.goal));
             }
             if near.distance > known
                 || near.distance == known && cost >= self.costs[goal]
@@ -193,5 +192,34 @@ mod shared {
             Ok(parent.with(test.clone()))
         };
         parents.into_iter().map(|parent| parent.map(resolve).transpose()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coverage::{Branch, Near};
+
+    /// The branches that are muted after 300 executions, in which only branch 0 keeps coming nearer.
+    fn muted(branches: Goal, mutes: bool) -> Vec<Goal> {
+        let branch = Branch { function: 0, line: 0, column: 0, label: String::new() };
+        let program = Program { branches: vec![branch; branches as usize], mutes, ..Program::default() };
+        let (mut archive, mut unwanted) = (Archive::new(&program, 1.0), Unwanted::default());
+        for turn in 0..300 {
+            let distance = |goal| if goal == 0 { f64::from(50 - turn / 100) } else { 7.0 };
+            let near =
+                (0..branches).map(|goal| Near { goal, distance: distance(goal), twice: false }).collect();
+            let outcome = Outcome::Text(Vec::new());
+            let execution = Execution { outcome, covered: vec![], near, operands: vec![], steps: 0 };
+            archive.record(&Arc::new(Candidate::new(Vec::new(), None)), &execution, &mut unwanted);
+        }
+        unwanted.muted
+    }
+
+    #[test]
+    fn of_many_near_branches_those_that_never_move_are_muted_once() {
+        assert_eq!(muted(40, true), Vec::from_iter(1..40));
+        assert_eq!(muted(40, false), [0; 0]);
+        assert_eq!(muted(10, true), [0; 0]);
     }
 }

@@ -156,7 +156,8 @@ mod tests {
         let mut random = crate::random::stream(1, [0; 3]);
         let mut test = |_| {
             let (covered, open): (Vec<_>, _) = (0..70).partition(|_| random.random_bool(0.05));
-            let near = |goal| Near { goal, distance: random.random_range(1..4).into(), twice: random.random() };
+            let near =
+                |goal| Near { goal, distance: random.random_range(1..4).into(), twice: random.random() };
             Trace { covered, near: open.into_iter().map(near).filter(|near| near.distance < 3.0).collect() }
         };
         let tests: Vec<_> = (0..12).map(&mut test).collect();

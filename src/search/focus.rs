@@ -15,7 +15,7 @@ use super::operators::{Operator, Weights};
 use super::queue::Purpose;
 use super::solver::Job;
 use super::words::{Words, is_number};
-use super::{Candidate, Rates, knob};
+use super::{Candidate, Rates};
 use crate::coverage::{Execution, Goal};
 use crate::random::Random;
 
@@ -98,13 +98,13 @@ impl Focus {
 
     /// The share of a generation that should be derived from scratch.
     pub(super) fn fresh_share(&self, rates: &Rates) -> f64 {
-        let odds = (self.advantage(self.fresh) * knob("FB", 1.0)).powi(2);
+        let odds = self.advantage(self.fresh).powi(2);
         ((odds / (odds + 1.0)).max(LEAST_FRESH) * rates.fresh).min(MOST_FRESH)
     }
 
     /// A factor on the number of solver jobs.
     pub(super) fn solver_share(&self, rates: &Rates) -> f64 {
-        (self.advantage(self.solved) / knob("PROBE", PROBE_COST)).powi(2).min(1.0) * rates.solve
+        (self.advantage(self.solved) / PROBE_COST).powi(2).min(1.0) * rates.solve
     }
 
     /// The share of offspring that should report their operands.
@@ -114,7 +114,7 @@ impl Focus {
 
     pub(super) fn end_generation(&mut self) {
         for (tries, gains) in self.payoffs.iter_mut().chain([&mut self.fresh, &mut self.solved]) {
-            (*tries, *gains) = (*tries * knob("MEM", MEMORY), *gains * knob("MEM", MEMORY));
+            (*tries, *gains) = (*tries * MEMORY, *gains * MEMORY);
         }
     }
 
@@ -126,7 +126,7 @@ impl Focus {
             Purpose::Member | Purpose::Other => return,
         };
         *tries += 1.0;
-        *gains += if gain.covered > 0 { (gain.covered as f64).powf(knob("GAIN", 0.0)) } else { 0.1 * gain.nearer.min(1) as f64 };
+        *gains += if gain.covered > 0 { 1.0 } else { 0.1 * gain.nearer.min(1) as f64 };
     }
 
     /// Takes note of an execution whose near branches are all open.
@@ -232,7 +232,7 @@ impl Focus {
             } else {
                 1.0
             };
-            fitness / self.slowness(parent.steps, rates) / (knob("T0", 4.0) + f64::from(parent.tries)).powi(knob("TP", 2.0) as i32)
+            fitness / self.slowness(parent.steps, rates) / (4.0 + f64::from(parent.tries)).powi(2)
         };
         let nearest =
             archive.nearest.iter().map(|parent| parent.as_ref().map_or(0.0, weight) * rates.nearest);

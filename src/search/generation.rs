@@ -54,7 +54,7 @@ impl Search {
             return;
         }
         self.state.generation += 1;
-        let size = (self.state.executions / super::knob("GEN", EXECUTIONS_PER_OFFSPRING as f64) as u64)
+        let size = (self.state.executions / EXECUTIONS_PER_OFFSPRING)
             .clamp(*GENERATION_SIZES.start(), *GENERATION_SIZES.end());
         match self.settings.algorithm {
             Algorithm::Rnd => self.add_fresh(size as usize),
@@ -200,9 +200,12 @@ impl Search {
                 Some((Candidate { operands: random.random_bool(share), ..candidate }, operator))
             });
         // These come next to the solver's probes, since an adapter takes time to change between the two ways.
-        let listening = if self.state.archive.has_muted() { size / super::knob("FULL", FULL_ONE_IN as f64) as usize } else { 0 };
+        let listening = if self.state.archive.has_muted() { size / FULL_ONE_IN } else { 0 };
         for (place, (candidate, operator)) in offspring.into_iter().flatten().enumerate() {
-            self.enqueue(Candidate { full: place < listening, ..candidate }, Purpose::Offspring(operator as usize));
+            self.enqueue(
+                Candidate { full: place < listening, ..candidate },
+                Purpose::Offspring(operator as usize),
+            );
         }
         let parents: Vec<_> = picks.into_iter().map(|(parent, _)| parent).collect();
         self.step_outside(&parents);

@@ -139,7 +139,7 @@ impl Search {
             corpus: first.into_iter().map(typed).collect(),
             seen: Seen::default(),
             history: History::default(),
-            archive: Archive::new(&program),
+            archive: Archive::new(&program, settings.rates.mute),
             population: Population::default(),
             focus,
             used: vec![false; generator.grammar().alts.len()],
@@ -241,7 +241,8 @@ impl Search {
 
     /// The share of the inputs made that were new.
     pub(crate) fn unique_share(&self) -> f64 {
-        let new = self.state.executions + (self.state.queue.current().len() + self.state.queue.next().len()) as u64;
+        let new =
+            self.state.executions + (self.state.queue.current().len() + self.state.queue.next().len()) as u64;
         new as f64 / self.state.generated.max(1) as f64
     }
 
@@ -274,11 +275,4 @@ impl Search {
         }
         new
     }
-}
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter(|(k, _)| k.starts_with("K_")).map(|(k, v)| (k[2..].into(), v.parse().unwrap())).collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
 }

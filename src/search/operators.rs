@@ -107,8 +107,7 @@ impl<'a> Mutator<'a> {
         let nodes = parent.tree.as_deref()?;
         let (mut result, first) = self.any(nodes, parent.spot.as_ref(), distance, random)?;
         let mut spot = hotspot::changed(nodes, &result);
-        let more = super::knob("STACK", 1.0 / 3.0);
-        while random.random_bool(more) {
+        while random.random_ratio(1, 3) {
             if let Some((next, _)) = self.any(&result, Some(&spot), None, random) {
                 (spot, result) = (hotspot::changed(&result, &next), next);
             }
@@ -180,7 +179,7 @@ impl<'a> Mutator<'a> {
 
     fn grown(&mut self, nodes: &[Node], at: usize, random: &mut Random) -> Option<Vec<Node>> {
         let (generator, state) = (self.generator(), self.generator().state_of(&nodes[at]));
-        let size = generator.min_size(state)? + log_uniform(super::knob("G0", 4.0) as u64, super::knob("G1", MAX_GROWTH as f64) as u64, random) as u32;
+        let size = generator.min_size(state)? + log_uniform(4, MAX_GROWTH, random) as u32;
         self.deriver.0.subtree(state, size.min(room(generator, nodes, at)), random)
     }
 

@@ -68,7 +68,7 @@ macro_rules! rates {
     };
 }
 
-rates!(regrow splice insert remove repeat value constant operand solve nearest suites fresh spot thrift);
+rates!(regrow splice insert remove repeat value constant operand solve nearest suites fresh spot thrift mute);
 
 impl Default for Settings {
     fn default() -> Self {
@@ -107,8 +107,10 @@ impl Settings {
             ("initial_tests", self.initial_tests as f64, 1.0, MAX_TESTS as f64),
         ];
         let chances = chances.map(|(key, value)| (key, value, 0.0, 1.0));
-        let mut all =
-            others.into_iter().chain(chances).chain(self.rates.by_key().map(|(key, value)| (key, value, 0.0, 10.0)));
+        let mut all = others
+            .into_iter()
+            .chain(chances)
+            .chain(self.rates.by_key().map(|(key, value)| (key, value, 0.0, 10.0)));
         match all.find(|&(_, value, low, high)| !(low..=high).contains(&value)) {
             Some((key, value, low, high)) => {
                 Err(Error::usage(format!("`search.{key}` is {value}, but must lie between {low} and {high}")))

@@ -141,7 +141,8 @@ impl Batch {
             ..*request
         };
         let requests: Vec<_> = self.requests.iter().skip(start).take(size).map(whole).collect();
-        let unwanted = if self.overtakes { &Unwanted::default() } else { &self.conditions.interests.in_order };
+        let unwanted =
+            if self.overtakes { &Unwanted::default() } else { &self.conditions.interests.in_order };
         let (mut rest, began) = (&requests[..], Instant::now());
         while !rest.is_empty() {
             let mut part = worker.run(rest, unwanted, &self.stop);

@@ -55,10 +55,11 @@ impl Pool {
         };
         for (job, worker) in workers.into_iter().enumerate() {
             let board = pool.board.clone();
-            let thread = thread::Builder::new().spawn(move || work(job, worker, &board)).map_err(|cause| {
-                Error::environment(format!("cannot start a thread for job {}: {cause}", job + 1))
-                    .help("lower --jobs")
-            })?;
+            let thread =
+                thread::Builder::new().spawn(move || work(job, worker, &board)).map_err(|cause| {
+                    Error::environment(format!("cannot start a thread for job {}: {cause}", job + 1))
+                        .help("lower --jobs")
+                })?;
             pool.threads.push(thread);
         }
         Ok(pool)
@@ -86,7 +87,8 @@ impl Subject for Pool {
     }
 
     fn announce(&mut self, requests: &[Request<'_>]) {
-        let (batch, receipt) = Batch::new(requests, self.conditions.clone(), Stop::on(self.withdrawn.clone()));
+        let (batch, receipt) =
+            Batch::new(requests, self.conditions.clone(), Stop::on(self.withdrawn.clone()));
         lock(&self.board).batches.push_back(Arc::new(batch));
         self.announced.push_back(receipt);
         self.wake(self.threads.len());

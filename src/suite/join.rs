@@ -14,7 +14,13 @@ const MAX_JOINED_BYTES: usize = 256;
 /// How many partners each test tries.
 const ROUNDS: usize = 4;
 
-pub(super) fn join(runner: &mut Runner, parser: &Parser, suite: &mut Vec<Entry>, stop: &Stop) -> Result<()> {
+/// Returns whether it ended before `stop`.
+pub(super) fn join(
+    runner: &mut Runner,
+    parser: &Parser,
+    suite: &mut Vec<Entry>,
+    stop: &Stop,
+) -> Result<bool> {
     let mut tally = Tally::new(runner.program.goals());
     suite.iter().for_each(|entry| tally.add(&entry.steady_offer()));
     for round in 0..ROUNDS {
@@ -24,11 +30,14 @@ pub(super) fn join(runner: &mut Runner, parser: &Parser, suite: &mut Vec<Entry>,
         let sentence = |pair: [usize; 2]| {
             let [a, b] = pair.map(|index| &suite[index].case.input[..]);
             let glues = if a.last().is_some_and(u8::is_ascii_whitespace) { ["", "\n"] } else { ["\n", ""] };
-            let parsed = |glue: &str| Case::parsed([a, glue.as_bytes(), b].concat(), parser, &runner.generator);
+            let parsed =
+                |glue: &str| Case::parsed([a, glue.as_bytes(), b].concat(), parser, &runner.generator);
             Some((pair, glues.into_iter().map(parsed).find(|case| case.tree.is_some())?))
         };
-        let cases: Vec<_> = pairs(suite, round).take_while(|_| !stop.reached()).filter_map(sentence).collect();
-        let verdicts = runner.run(&cases.iter().map(|(_, case)| case.probe(true)).collect::<Vec<_>>(), stop)?;
+        let cases: Vec<_> =
+            pairs(suite, round).take_while(|_| !stop.reached()).filter_map(sentence).collect();
+        let verdicts =
+            runner.run(&cases.iter().map(|(_, case)| case.probe(true)).collect::<Vec<_>>(), stop)?;
         let mut gone = Vec::new();
         for (([a, b], case), verdict) in cases.into_iter().zip(verdicts) {
             let parts = [&suite[a], &suite[b]];
@@ -41,15 +50,17 @@ pub(super) fn join(runner: &mut Runner, parser: &Parser, suite: &mut Vec<Entry>,
         }
         gone.sort_unstable();
         gone.into_iter().rev().for_each(|index| drop(suite.remove(index)));
+        if stop.reached() {
+            return Ok(false);
+        }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// Neighbours by length, each test at most once, and with other partners in each round.
 fn pairs(suite: &[Entry], round: usize) -> impl Iterator<Item = [usize; 2]> {
     let size = |index: usize| suite[index].case.input.len();
-    let is_short =
-        |&index: &usize| suite[index].case.tree.is_some() && size(index) < MAX_JOINED_BYTES / 2;
+    let is_short = |&index: &usize| suite[index].case.tree.is_some() && size(index) < MAX_JOINED_BYTES / 2;
     let mut short: Vec<_> =
         (0..suite.len()).filter(is_short).filter(|&index| printed(&suite[index]).is_some()).collect();
     short.sort_by_key(|&index| size(index));
@@ -67,5 +78,6 @@ fn printed(entry: &Entry) -> Option<&[u8]> {
 /// It prints what the first did and then what the second did, by an oracle as strong as theirs.
 fn checks_both(joined: &Entry, parts: [&Entry; 2]) -> bool {
     let [Some(first), Some(second)] = parts.map(printed) else { return false };
-    printed(joined) == Some(&[first, second].concat()) && parts.iter().all(|part| joined.rank() <= part.rank())
+    printed(joined) == Some(&[first, second].concat())
+        && parts.iter().all(|part| joined.rank() <= part.rank())
 }

@@ -86,11 +86,11 @@ fn refine(
     let mut suite = cover(pool, goals);
     // Verifying the suite takes about as long as the survey of the larger pool did. A subject that is slow to start
     // must not leave shrinking with nothing.
-    let stop = effort.stop.within(effort.time.saturating_sub(started.elapsed() * 2).max(effort.time / 2));
-    let complete = shrink(replay.runner, &mut suite, effort.executions, &stop)?;
+    let time = effort.time.saturating_sub(started.elapsed() * 2).max(effort.time / 2);
+    let (shrinking, joining) = (effort.stop.within(time - time / 10), effort.stop.within(time));
+    let shrunk = shrink(replay.runner, &mut suite, effort.executions, &shrinking)?;
     let mut suite = cover(&suite, goals);
-    let later = effort.stop.within(effort.time.saturating_sub(started.elapsed()).max(effort.time / 10));
-    join(replay.runner, &effort.parser, &mut suite, &later)?;
+    let complete = join(replay.runner, &effort.parser, &mut suite, &joining)? && shrunk;
     let mut suite = replay.verify(cover(&suite, goals))?;
     let lost = make_up(pool, &suite, goals);
     if !lost.is_empty() {
@@ -158,9 +158,8 @@ fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop
         for (((shrinker, entry, hangs), case), verdict) in active.iter_mut().zip(cases).zip(verdicts) {
             *hangs += u8::from(matches!(verdict.execution.outcome, Outcome::Timeout | Outcome::Memory));
             let simpler = Entry::new(case, verdict).filter(|simpler| entry.may_become(simpler));
-            let exchanged = |simpler: &Entry| {
-                tally.exchange(&entry.steady_offer(), Some(&simpler.steady_offer()))
-            };
+            let exchanged =
+                |simpler: &Entry| tally.exchange(&entry.steady_offer(), Some(&simpler.steady_offer()));
             if let Some(simpler) = simpler.filter(exchanged) {
                 shrinker.accept(simpler.case.clone());
                 **entry = simpler;

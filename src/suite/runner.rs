@@ -147,7 +147,12 @@ impl Runner {
         self.subject.withdraw();
     }
 
-    fn judge(&mut self, executions: Vec<Execution>, probes: &[Probe<'_>], stop: &Stop) -> Result<Vec<Verdict>> {
+    fn judge(
+        &mut self,
+        executions: Vec<Execution>,
+        probes: &[Probe<'_>],
+        stop: &Stop,
+    ) -> Result<Vec<Verdict>> {
         self.executions += executions.len() as u64;
         let (semantics, nestings, comparison) = (&self.semantics, &self.nestings, &self.comparison);
         let judge = |(mut execution, probe): (Execution, &Probe<'_>)| {

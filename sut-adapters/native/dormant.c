@@ -1,5 +1,5 @@
-/* Takes the calls of retired and muted conditions out of the program's code, and puts them back when all goals are
- * wanted. Most of a run is spent in code that has long been covered.
+/* Takes the calls of retired and muted conditions out of the program's code, and puts them back when all
+ * goals are wanted. Most of a run is spent in code that has long been covered.
  *
  * Nothing is decoded: a call is known by its target, and a guard by the `lea` just before it. Whatever is not
  * recognised stays, and gives the same results more slowly. */
@@ -137,7 +137,8 @@ void ss_dormant_update(void) {
   bool alone = is_alone();
   for (size_t i = 0; i < site_count; i++) {
     uint32_t guard = sites[i].guard;
-    set_asleep(&sites[i], alone && !(sites[i].lea ? __start___sancov_guards[guard] : ss_trace_compares(guard)));
+    set_asleep(&sites[i],
+               alone && !(sites[i].lea ? __start___sancov_guards[guard] : ss_trace_compares(guard)));
   }
 }
 

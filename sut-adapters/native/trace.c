@@ -32,7 +32,8 @@ struct comparison {
 struct condition {
   /* `open` counts the goals whose distances are wanted. */
   uint32_t first, count, open, hits;
-  /* Of a switch: a bit for each value below 64 that it has had in this run, or that leads to a retired goal. */
+  /* Of a switch: a bit for each value below 64 that it has had in this run, or that leads to a retired goal.
+   */
   uint64_t seen, settled;
 };
 

@@ -131,6 +131,27 @@ fn retiring_goals_changes_nothing_else() {
 }
 
 #[test]
+fn a_muted_branch_is_told_only_when_it_is_covered() {
+    let inputs = ["upper", "50", "-4", "abc", "1", "2", "3", "7", "99", "100"];
+    for level in ["-O0", "-O2"] {
+        let mut subject = conditions(&format!("sources = ['h.c']\nflags = ['{level}']")).start(1);
+        let before = run(&mut *subject, &inputs);
+        let retired = &before[0].covered;
+        subject.retire(retired);
+        subject.mute(&Vec::from_iter(0..subject.program().goals() as u32));
+        let mut expected = before.clone();
+        for execution in &mut expected {
+            execution.covered.retain(|goal| !retired.contains(goal));
+            (execution.near, execution.operands) = (Vec::new(), Vec::new());
+        }
+        assert!(expected.iter().any(|execution| !execution.covered.is_empty()));
+        assert_eq!(run(&mut *subject, &inputs), expected, "{level}");
+        let full = Vec::from_iter(requests(&inputs).into_iter().map(|it| Request { full: true, ..it }));
+        assert_eq!(subject.run(&full, &Stop::default()).unwrap(), before, "{level}");
+    }
+}
+
+#[test]
 fn each_fault_is_charged_to_its_input() {
     for (fork, second_count) in [(false, "text 2"), (true, "text 1")] {
         let table =

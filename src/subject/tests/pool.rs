@@ -71,6 +71,26 @@ fn a_stop_ends_a_hanging_batch_with_the_results_before_it() {
 }
 
 #[test]
+fn announced_inputs_keep_their_order_and_the_goals_that_were_wanted_then() {
+    let (project, stop) = (mock(""), Stop::default());
+    let mut subject = project.start(2);
+    subject.announce(&requests(&["sleep 0.05 a", "b"]));
+    subject.retire(&[0]);
+    subject.announce(&requests(&["c", "d"]));
+    assert_echoes(&mut *subject, &["overtaking".into()]);
+    let executions = subject.collect(&requests(&["sleep 0.05 a", "b", "c"]), &stop).unwrap();
+    let seen = Vec::from_iter(executions.into_iter().map(|it| (it.outcome, it.covered.len())));
+    assert_eq!(
+        seen,
+        [("sleep 0.05 a", 1), ("b", 1), ("c", 0)].map(|(text, n)| (Outcome::Text(text.into()), n))
+    );
+
+    subject.withdraw();
+    subject.announce(&requests(&["e"]));
+    assert_eq!(subject.collect(&requests(&["e"]), &stop).unwrap()[0].outcome, Outcome::Text("e".into()));
+}
+
+#[test]
 fn retired_goals_are_left_out_even_if_the_adapter_sends_them() {
     let project = mock("");
     let mut subject = project.start(1);

@@ -101,3 +101,22 @@ def run(text):
     expected.sort();
     assert_eq!(expected, ["1", "2", r#"{"$rejected":true}"#]);
 }
+
+#[test]
+fn the_short_tests_of_a_large_suite_are_joined_if_they_print_the_same() {
+    let conditions: String = (0..250).map(|n| format!("    if n == {n}:\n        print(n)\n")).collect();
+    let harness =
+        format!("def item(n):\n{conditions}def run(text):\n    list(map(item, map(int, text.split())))\n");
+    // Only the parser takes an alternative of weight 0, so the search cannot cover two numbers with one test.
+    let grammar = r#"items ::= 0..249 "\n" | 0..249 "\n" items @0 ;"#;
+    let suite = |harness: &str| {
+        let sandbox = project(grammar, harness);
+        run(&sandbox, "out", &["--set", "search.algorithm=rnd"], 0);
+        assert_eq!(sandbox.json("out/summary.json")["branches_covered"], 500);
+        sandbox.run(&["replay", "out"], 0);
+        inputs(&sandbox, "out", "suite")
+    };
+    let joined = suite(&harness);
+    assert_eq!((joined.len(), joined.concat().lines().count()), (125, 250));
+    assert_eq!(suite(&format!("{harness}    print('the end')\n")).len(), 250);
+}
