@@ -4,7 +4,7 @@ use super::operators::{Mutator, Operator};
 use super::population::TreeOperators;
 use super::published::Published;
 use super::*;
-use crate::coverage::{Branch, Function, Near, Operands, Outcome};
+use crate::coverage::{Branch, Function, Goal, Near, Operands, Outcome};
 use crate::derive::Strategy;
 use crate::derive::tests::{SCOPED, assert_scoped, assert_valid, generator};
 use crate::random;

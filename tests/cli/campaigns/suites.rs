@@ -1,7 +1,7 @@
 //! What ends up in a suite.
 
 use super::{CALCULATOR, EVALUATOR, NUMBER, inputs, project, run};
-use crate::support::assert_contains;
+use crate::support::{Sandbox, assert_contains};
 
 #[test]
 fn one_seed_gives_one_suite_for_any_number_of_jobs() {
@@ -104,19 +104,28 @@ def run(text):
 
 #[test]
 fn the_short_tests_of_a_large_suite_are_joined_if_they_print_the_same() {
-    let conditions: String = (0..250).map(|n| format!("    if n == {n}:\n        print(n)\n")).collect();
-    let harness =
-        format!("def item(n):\n{conditions}def run(text):\n    list(map(item, map(int, text.split())))\n");
-    // Only the parser takes an alternative of weight 0, so the search cannot cover two numbers with one test.
-    let grammar = r#"items ::= 0..249 "\n" | 0..249 "\n" items @0 ;"#;
-    let suite = |harness: &str| {
-        let sandbox = project(grammar, harness);
-        run(&sandbox, "out", &["--set", "search.algorithm=rnd"], 0);
-        assert_eq!(sandbox.json("out/summary.json")["branches_covered"], 500);
+    let suite = |ending: &str| {
+        let conditions: String = (0..250).map(|n| format!(r#"if (n == {n}) puts("{n}");"#)).collect();
+        let harness = format!(
+            r#"#include <stdio.h>
+            int LLVMFuzzerTestOneInput(const char *data, size_t size) {{
+              for (int n = 0; size--; data++) if (*data != ';') n = 10 * n + *data - '0'; else {{ {conditions} n = 0; }}
+              printf("%s", "{ending}");
+              return 0;
+            }}"#
+        );
+        let campaign = "grammar.files = ['input.grammar']\nsubject = { adapter = 'c', sources = ['h.c'] }
+            search.algorithm = 'rnd'\nbudget.executions = 300";
+        // Only the parser takes an alternative of weight 0, so the search cannot cover two numbers with one test.
+        let grammar = "items ::= 0..249 ';' | 0..249 ';' items @0 ;";
+        let sandbox =
+            Sandbox::new(&[("campaign.toml", campaign), ("input.grammar", grammar), ("h.c", &harness)]);
+        run(&sandbox, "out", &[], 0);
+        assert_eq!(sandbox.json("out/summary.json")["branches_covered"], 2 * 252);
         sandbox.run(&["replay", "out"], 0);
         inputs(&sandbox, "out", "suite")
     };
-    let joined = suite(&harness);
-    assert_eq!((joined.len(), joined.concat().lines().count()), (125, 250));
-    assert_eq!(suite(&format!("{harness}    print('the end')\n")).len(), 250);
+    let joined = suite("");
+    assert_eq!((joined.len(), joined.concat().matches(';').count()), (125, 250));
+    assert_eq!(suite("the end").len(), 250);
 }
