@@ -66,7 +66,7 @@ fn pairs(suite: &[Entry], round: usize) -> impl Iterator<Item = [usize; 2]> {
     short.sort_by_key(|&index| size(index));
     let pair = move |turn: usize| {
         let pair = [*short.get(turn)?, *short.get(turn + 1 + 2 * (round / 2))?];
-        Some(if round % 2 == 0 { pair } else { [pair[1], pair[0]] })
+        Some(if round.is_multiple_of(2) { pair } else { [pair[1], pair[0]] })
     };
     (round % 2..).step_by(2).map_while(pair)
 }
