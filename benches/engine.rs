@@ -4,6 +4,10 @@ use std::path::Path;
 
 use criterion::Criterion;
 
+/// The command's own allocator, so that the times are those that users get.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> suitesmith::Result<()> {
     let mut criterion = Criterion::default().configure_from_args();
     for name in ["json", "lua"] {

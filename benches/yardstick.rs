@@ -2,6 +2,10 @@
 
 use std::error::Error;
 
+/// The command's own allocator, so that the times are those that users get.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> Result<(), Box<dyn Error>> {
     match std::env::args().skip(1).collect::<Vec<_>>().as_slice() {
         [_, file] => println!("{}", serde_json::to_string(&suitesmith::nautilus_rules(file.into())?)?),
