@@ -57,7 +57,7 @@ impl Exam<'_> {
         let mut answered = Vec::new();
         let mut last = None;
         for &input in inputs.iter().take(8).chain(&AWKWARD[..1]) {
-            match self.ask(&[request(input, true)], true, &[])? {
+            match self.ask(&[request(input, true)], true, &Unwanted::default())? {
                 Ok(replies) if replies.iter().any(|reply| reply.exiting) => last = None,
                 Ok(_) => answered.push(input),
                 Err(fault @ Fault::Garbled(_)) => {
@@ -73,7 +73,7 @@ impl Exam<'_> {
         }
         let large = vec![b' '; LARGE];
         for input in AWKWARD[1..].iter().chain([&large.as_slice()]) {
-            if let Err(fault) = self.ask(&[request(input, false)], true, &[])? {
+            if let Err(fault) = self.ask(&[request(input, false)], true, &Unwanted::default())? {
                 self.report(&format!("asked to run the {} bytes {}", input.len(), quote(input)), &fault);
             }
         }
@@ -81,7 +81,7 @@ impl Exam<'_> {
         self.farewell()
     }
 
-    /// Order, buffering and retirement. Only what holds twice is compared, since a subject may keep state.
+    /// Order, buffering, muting and retirement. Only what holds twice is compared, since a subject may keep state.
     fn batches(&mut self, inputs: &[&[u8]]) -> Result<()> {
         let requests: Vec<_> = inputs.iter().map(|input| request(input, true)).collect();
         let mut steady = Vec::new();
@@ -92,19 +92,30 @@ impl Exam<'_> {
             steady.push(Some(second).filter(|second| alike(&first, second)));
         }
         let all: Vec<_> = (0..self.blueprint.program.goals() as Goal).collect();
-        for (retired, when, fault) in [
+        let branches = all[self.blueprint.program.functions.len()..].to_vec();
+        let muted = if self.blueprint.program.mutes { branches } else { Vec::new() };
+        for (unwanted, full, when, fault) in [
             (
-                &[][..],
+                Unwanted::default(),
+                true,
                 "sent a batch without `flush`",
                 "in a batch differs from its reply alone; replies must keep the order of the requests",
             ),
             (
-                &all,
+                Unwanted { retired: Vec::new(), muted },
+                false,
+                "sent a batch without `full`",
+                "changes without `full` although nothing is retired; a muted branch must still be in `covered`",
+            ),
+            (
+                Unwanted { retired: all, muted: Vec::new() },
+                true,
                 "sent `retire` and then a batch",
                 "changes after `retire` although the request says `full`",
             ),
         ] {
-            match self.ask(&requests, false, retired)? {
+            let requests: Vec<_> = inputs.iter().map(|input| request(input, full)).collect();
+            match self.ask(&requests, false, &unwanted)? {
                 Ok(replies) => {
                     let mut rows = inputs.iter().zip(&steady).zip(&replies);
                     let differing = rows.find(|((_, alone), reply)| {
@@ -134,7 +145,7 @@ impl Exam<'_> {
     }
 
     fn alone(&mut self, request: &Request<'_>) -> Result<Option<Execution>> {
-        let replies = self.ask(&[*request], true, &[])?;
+        let replies = self.ask(&[*request], true, &Unwanted::default())?;
         let replies = replies
             .map_err(|fault| self.report(&format!("asked to run {} again", quote(request.input)), &fault));
         Ok(replies.ok().and_then(|mut replies| replies.pop()).map(|reply| reply.execution))
@@ -145,10 +156,10 @@ impl Exam<'_> {
         &mut self,
         requests: &[Request<'_>],
         flush: bool,
-        retired: &[Goal],
+        unwanted: &Unwanted,
     ) -> Result<std::result::Result<Vec<Reply>, Fault>> {
         let mut session = self.session()?;
-        session.tell(&Unwanted { retired: retired.to_vec(), muted: Vec::new() });
+        session.tell(unwanted);
         requests.iter().for_each(|request| session.send(request, flush));
         let mut replies = Vec::new();
         for _ in requests {

@@ -14,13 +14,19 @@ with (Path(hello["directory"]) / "starts").open("a") as starts:
 if quirk == "stalls at start" and second:
     time.sleep(60)
 functions = [{"name": "f", "file": 0}]
-print(json.dumps({"type": "ready", "protocol": 1, "files": ["f"], "functions": functions}), flush=True)
+ready = {"type": "ready", "protocol": 1, "files": ["f"], "functions": functions}
+if quirk == "drops muted":
+    ready |= {"mutes": True, "branches": [{"function": 0}]}
+print(json.dumps(ready), flush=True)
 
-retired = False
+retired = muted = False
 for count, line in enumerate(sys.stdin, 1):
     request = json.loads(line)
     if request["type"] == "retire":
         retired = True
+        continue
+    if request["type"] == "mute":
+        muted = True
         continue
     text = request["input"] if quirk == "knows no hex" else request.get("input", "")
     if text == "die" or (count == 100 and quirk in ("stalls at start", "stalls at first input")):
@@ -38,6 +44,8 @@ for count, line in enumerate(sys.stdin, 1):
     if text.startswith("sleep"):
         time.sleep(float(text.split()[1]))
     covered = [] if retired and quirk == "ignores full" else [0]
+    if quirk == "drops muted" and (request["full"] or not muted):
+        covered.append(1)
     reply = json.dumps({"outcome": "returned", "text": text, "covered": covered})
     # As a buffer would, this loses the reply to "lost" when the next input is fatal.
     lazy = not request["flush"] and (text == "lost" or quirk == "never flushes")

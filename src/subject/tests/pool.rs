@@ -109,6 +109,7 @@ fn conformance_names_each_fault() {
         ("knows no hex", "KeyError"),
         ("never flushes", "must flush its replies"),
         ("ignores full", "although the request says `full`"),
+        ("drops muted", "a muted branch must still be in `covered`"),
         ("lingers", "does not exit when its stdin closes"),
     ] {
         let faults = mock(quirk).conformance(&["a", "b"]);
