@@ -5,6 +5,10 @@ use console::{Alignment, measure_text_width, pad_str};
 /// A LaTeX float cannot pass the end of its page, so a longer table becomes several.
 const ROWS_IN_A_FLOAT: usize = 30;
 
+/// Sets box 0. One that is too wide is scaled down if the document has `graphicx`, and else uses both margins.
+const FITTED: &str = "\\ifdefined\\resizebox\\ifdim\\wd0>\\linewidth\\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\\fi\n\
+                      \\makebox[\\linewidth]{\\usebox0}";
+
 pub(super) struct Table {
     pub title: &'static str,
     pub legend: String,
@@ -57,8 +61,9 @@ impl Table {
         let line = |row: &Vec<String>| format!("{} \\\\\n", joined(row, latex_text, " & "));
         let float = |rows: &[Vec<String>]| {
             format!(
-                "\\begin{{table}}[htp]\n\\centering\\footnotesize\n\\caption{{{}}}\n\\begin{{tabular}}{{{}}}\n\
-                 \\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n\\end{{table}}\n",
+                "\\begin{{table}}[htp]\n\\centering\\footnotesize\n\\caption{{{}}}\\smallskip\n\
+                 \\sbox0{{\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}}}\n\
+                 {FITTED}\n\\end{{table}}\n",
                 latex_text(&format!("{} on {campaign}. {}", self.title, self.legend)),
                 self.sides("l", "r").concat(),
                 line(&self.header()),
