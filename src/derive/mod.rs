@@ -90,6 +90,8 @@ pub(crate) struct Generator {
     /// Where identifiers are to be bound: the plan that avoids every `@pool` that might find no name.
     self_contained: Option<Plan>,
     max_size: u32,
+    /// For each rule: see [`Grammar::open_rules`].
+    open: Vec<bool>,
 }
 
 impl Generator {
@@ -119,7 +121,8 @@ impl Generator {
             })
         });
         let max_size = size_limit(&grammar, &plan, settings.max_size)?;
-        Ok(Self { grammar, tags, strategy: settings.strategy, states, plan, self_contained, max_size })
+        let open = grammar.open_rules();
+        Ok(Self { grammar, tags, strategy: settings.strategy, states, plan, self_contained, max_size, open })
     }
 
     pub(crate) fn grammar(&self) -> &Arc<Grammar> {
@@ -137,6 +140,11 @@ impl Generator {
 
     pub(crate) fn max_size(&self) -> u32 {
         self.max_size
+    }
+
+    /// Whether the node's rule can be one word of many, as a name or a number can and a keyword cannot.
+    pub(crate) fn is_open(&self, node: &Node) -> bool {
+        self.open[self.grammar.alt(node.alt).rule as usize]
     }
 
     pub(crate) fn deriver(&self) -> Deriver<'_> {

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use super::graph;
 use super::lexicon::Lexicon;
 use super::script::Script;
 use super::source::{Diagnostic, Sources, Span};
@@ -15,6 +16,9 @@ use super::types::Types;
 
 pub(crate) type RuleId = u32;
 pub(crate) type AltId = u32;
+
+/// The most forms that one letter has in Unicode, as in `θ`, `ϑ`, `Θ` and `ϴ`.
+const MOST_CASES: u32 = 4;
 
 /// A grammar that has been read and checked.
 #[derive(Debug)]
@@ -137,6 +141,23 @@ impl Grammar {
             RuleKind::Leaf(leaf) => Some(leaf),
             _ => None,
         }
+    }
+
+    /// Which rules can be one word that is freely spelt: the tokens that vary in more than the case of their
+    /// letters, and the rules that can consist of one such token.
+    pub(crate) fn open_rules(&self) -> Vec<bool> {
+        let mut users = vec![Vec::new(); self.rules.len()];
+        for alt in self.alts.iter().filter(|alt| alt.symbols.len() == 1 || self.rule(alt.rule).lexical) {
+            alt.uses().for_each(|used| users[used.rule as usize].push(alt.rule));
+        }
+        let varies = |rule: &Rule| match &rule.kind {
+            RuleKind::List => rule.lexical,
+            RuleKind::Leaf(Leaf::Number { .. } | Leaf::OneOf(_)) => true,
+            RuleKind::Leaf(Leaf::Char(set) | Leaf::Byte(set)) => set.len() > MOST_CASES,
+            _ => false,
+        };
+        let starts = (0..).zip(&self.rules).filter(|(_, rule)| varies(rule)).map(|(id, _)| id);
+        graph::reachable(self.rules.len(), starts, |rule| users[rule as usize].iter().copied())
     }
 
     pub(crate) fn script(&self) -> &Script {

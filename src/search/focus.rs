@@ -77,7 +77,7 @@ impl Focus {
             operator.prior(rates) * advantage.clamp(0.2, 4.0) * f64::from(u8::from(usable))
         };
         let operators = std::array::from_fn(|index| weight((Operator::ALL[index], self.payoffs[index])));
-        Weights { operators, spot: rates.spot / (rates.spot + 1.0) }
+        Weights { operators, spot: rates.spot / (rates.spot + 1.0), echo: rates.echo / (rates.echo + 1.5) }
     }
 
     fn slowness(&self, steps: u64, rates: &Rates) -> f64 {

@@ -6,6 +6,7 @@
 mod archive;
 mod donors;
 mod drift;
+mod echo;
 mod edit;
 mod fitness;
 mod focus;

@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::donors::Donors;
+use super::echo::echo;
 use super::edit::{estrange, graft, replace, room};
 use super::population::TreeOperators;
 use super::published::Published;
@@ -74,6 +75,8 @@ pub(super) struct Weights {
     pub operators: [f64; Operator::ALL.len()],
     /// The chance that a change is made near the last one.
     pub spot: f64,
+    /// The chance that a word in a new part repeats one of the test's own.
+    pub echo: f64,
 }
 
 impl TreeOperators for Mutator<'_> {
@@ -126,7 +129,15 @@ impl<'a> Mutator<'a> {
             let operator = Operator::ALL[weighted(self.weights.operators.into_iter(), random)?];
             let spot = spot.filter(|_| random.random_bool(self.weights.spot));
             let area = spot.map_or(0..nodes.len(), |spot| hotspot::around(nodes, spot, random));
-            Some((self.apply(operator, nodes, area, distance, random)?, operator))
+            let mut result = self.apply(operator, nodes, area, distance, random)?;
+            if matches!(operator, Operator::Regrow | Operator::Splice | Operator::Insert)
+                && self.generator().grammar().lexicon.is_some()
+            {
+                let new = hotspot::changed(nodes, &result);
+                let new = new.start as usize..new.end as usize;
+                result = echo(self.generator(), result, new, self.weights.echo, random);
+            }
+            Some((result, operator))
         })
     }
 
@@ -155,14 +166,15 @@ impl<'a> Mutator<'a> {
         }
     }
 
-    /// A node whose rule has a choice. Tokens have many nodes, which would otherwise draw most changes.
+    /// A node whose rule has a choice. Tokens have many nodes, which would otherwise draw most changes, and a
+    /// keyword's letters have no choice but their case.
     fn point(&self, nodes: &[Node], area: &Range<usize>, random: &mut Random) -> usize {
         let mut at = 0;
         for _ in 0..tries(area) {
             at = random.random_range(area.clone());
             let rule = self.generator().grammar().rule_of(nodes[at].alt);
             let odds = match rule.kind {
-                RuleKind::Token if nodes[at].len > 1 => 1.0,
+                RuleKind::Token if self.generator().is_open(&nodes[at]) => 1.0,
                 _ if rule.lexical => 0.1,
                 RuleKind::Leaf(_) => 0.5,
                 // Grammars with a rule for each level of precedence are full of empty lists.
@@ -279,7 +291,7 @@ impl<'a> Mutator<'a> {
     ) -> Option<Vec<Node>> {
         let (generator, grammar) = (self.generator(), self.generator().grammar());
         let has_text = |&at: &usize| match grammar.rule_of(nodes[at].alt) {
-            rule if rule.kind == RuleKind::Token => nodes[at].len > 1,
+            rule if rule.kind == RuleKind::Token => generator.is_open(&nodes[at]),
             rule if matches!(rule.kind, RuleKind::Leaf(Leaf::Number { .. })) => true,
             rule => {
                 grammar.lexicon.is_none()

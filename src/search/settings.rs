@@ -68,7 +68,9 @@ macro_rules! rates {
     };
 }
 
-rates!(regrow splice insert remove repeat value constant operand solve nearest suites fresh spot thrift mute);
+rates!(
+    regrow splice insert remove repeat value constant operand solve nearest suites fresh spot echo thrift mute
+);
 
 impl Default for Settings {
     fn default() -> Self {

@@ -270,7 +270,7 @@ fn breed_from(grammar: &str, text: &str, count: usize) {
     let (mut donors, words) = (Donors::default(), words::Words::default());
     let test = Candidate::new(text.into(), Some(tree));
     donors.add(&generator, &test);
-    let weights = operators::Weights { operators: [1.0; Operator::ALL.len()], spot: 0.5 };
+    let weights = operators::Weights { operators: [1.0; Operator::ALL.len()], spot: 0.5, echo: 0.5 };
     let mut mutator = Mutator {
         deriver: Published(generator.deriver()),
         parser: &parser,
@@ -299,6 +299,38 @@ fn ten_thousand_offspring_of_a_parsed_file_parse_again() {
 #[test]
 fn a_tree_a_hundred_thousand_deep_is_saved_mutated_and_dropped() {
     breed_from("l ::= 'a' l | ;", &"a".repeat(100_000), 3);
+}
+
+#[test]
+fn names_are_open_and_keywords_in_any_case_are_not() {
+    let grammar = "s ::= (IF name | CODE N)+ ; name ::= ID | IF ; token IF ::= [iI] [fF] ;
+                   token CODE ::= [A-Z] [A-Z] ; token ID ::= [ab]+ ; token N ::= '0' | '1' ; skip WS ::= ' ' ;";
+    let generator = generator(grammar, Strategy::Gena, 200);
+    let (grammar, open) = (generator.grammar(), generator.grammar().open_rules());
+    let is_open = |name: &&str| open[grammar.find_rule(name).unwrap() as usize];
+    let names = ["s", "name", "IF", "CODE", "ID", "N"];
+    assert_eq!(Vec::from_iter(names.into_iter().filter(is_open)), ["name", "CODE", "ID"]);
+}
+
+#[test]
+fn new_parts_of_a_test_use_its_own_names() {
+    let uses_of_declared = |echo| {
+        let grammar = "s ::= 'let' fresh use* ; fresh ::= '(' ID ')' ; use ::= 'use' '(' ID ')' ;
+                       token ID ::= [a-z]{8} ; skip WS ::= ' ' ;";
+        let settings =
+            Settings { rates: Rates { echo, splice: 0.0, ..Rates::default() }, ..Settings::default() };
+        // Breeding needs a branch to be near to.
+        let mut trial = Trial::new(grammar, |_| vec![("1".into(), "2".into())], 1, settings);
+        trial.run(3000, 500);
+        let is_used = |input: &&Vec<u8>| {
+            let names =
+                Vec::from_iter(input.split(|byte| !byte.is_ascii_lowercase()).filter(|w| w.len() == 8));
+            names.split_first().is_some_and(|(declared, used)| used.contains(declared))
+        };
+        trial.inputs.iter().filter(is_used).count()
+    };
+    let (with, without) = (uses_of_declared(1.0), uses_of_declared(0.0));
+    assert!(with > 10 * without.max(1), "{with} and {without}");
 }
 
 #[test]
