@@ -5,7 +5,8 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::grammar::{Binding, Grammar, Leaf, RuleKind, TypeId};
+use super::Generator;
+use crate::grammar::{Binding, Grammar, Leaf, RuleKind, TypeId, graph};
 use crate::random::Random;
 use crate::tree::{Identifier, Node, Origin};
 
@@ -30,7 +31,35 @@ struct Declared {
     now: Identifier,
 }
 
-/// An open node of a named rule or a scope.
+/// What a node does to names.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    /// A named rule, at whose end its `@let` names become visible.
+    Holder,
+    Scope,
+    Name(Binding),
+}
+
+/// The role of each alternative. Most have none, and binding passes over their nodes.
+pub(super) fn roles(grammar: &Grammar) -> Vec<Option<Role>> {
+    let mut users = vec![Vec::new(); grammar.rules.len()];
+    for alt in &grammar.alts {
+        let inner = alt.uses().filter(|used| grammar.rule(used.rule).kind != RuleKind::Named);
+        inner.for_each(|used| users[used.rule as usize].push(alt.rule));
+    }
+    let is_let = |&rule: &u32| grammar.rule(rule).kind == RuleKind::Leaf(Leaf::Identifier(Binding::Let));
+    let lets = (0..users.len() as u32).filter(is_let);
+    let holds_let = graph::reachable(users.len(), lets, |rule| users[rule as usize].iter().copied());
+    let role = |rule: u32| match grammar.rule(rule).kind {
+        RuleKind::Named if holds_let[rule as usize] => Some(Role::Holder),
+        RuleKind::Scope => Some(Role::Scope),
+        RuleKind::Leaf(Leaf::Identifier(binding)) => Some(Role::Name(binding)),
+        _ => None,
+    };
+    grammar.alts.iter().map(|alt| role(alt.rule)).collect()
+}
+
+/// An open node of a holder or a scope.
 struct Frame {
     end: usize,
     pending: usize,
@@ -57,7 +86,7 @@ impl Binder {
     /// Fails with the index of a use that has no name to take, and then leaves the tree as it was.
     pub(super) fn bind(
         &mut self,
-        grammar: &Grammar,
+        Generator { grammar, roles, .. }: &Generator,
         nodes: &mut [Node],
         random: &mut Random,
     ) -> Result<(), usize> {
@@ -68,28 +97,28 @@ impl Binder {
         self.values.clear();
         let mut declared = 0;
         for (at, node) in nodes.iter().enumerate() {
+            let Some(role) = roles[node.alt as usize] else { continue };
             while let Some(frame) = self.frames.pop_if(|frame| frame.end <= at) {
                 self.visible.extend(self.pending.drain(frame.pending..));
                 self.visible.truncate(frame.visible.unwrap_or(usize::MAX));
             }
             let frame = |visible| Frame { end: at + node.len as usize, pending: self.pending.len(), visible };
             let old = Identifier::from_value(node.value);
-            match grammar.rule_of(node.alt).kind {
-                RuleKind::Named if node.len > 1 => self.frames.push(frame(None)),
-                RuleKind::Scope => self.frames.push(frame(Some(self.visible.len()))),
-                RuleKind::Leaf(Leaf::Identifier(Binding::Pool)) => {
+            match role {
+                Role::Holder => self.frames.push(frame(None)),
+                Role::Scope => self.frames.push(frame(Some(self.visible.len()))),
+                Role::Name(Binding::Pool) => {
                     let name =
                         self.keep(old).or_else(|| self.choose(grammar, old.of_type, random)).ok_or(at)?;
                     self.values.push((at, name.value()));
                 }
-                RuleKind::Leaf(Leaf::Identifier(binding)) => {
+                Role::Name(binding) => {
                     declared += 1;
                     let now = Identifier { origin: Origin::Declared, number: declared, ..old };
                     let list = if binding == Binding::New { &mut self.visible } else { &mut self.pending };
                     list.push(Declared { was: old.number, now });
                     self.values.push((at, now.value()));
                 }
-                _ => {}
             }
         }
         for &(at, value) in &self.values {

@@ -21,7 +21,7 @@ impl Deriver<'_> {
         for _ in 0..MAX_REPAIRS {
             let mut plan = &generator.plan;
             let unbound = generator.self_contained.as_ref().and_then(|self_contained| {
-                Some((self.binder.bind(&generator.grammar, &mut nodes, random).err()?, self_contained))
+                Some((self.binder.bind(generator, &mut nodes, random).err()?, self_contained))
             });
             let at = if let Some((node, self_contained)) = unbound {
                 let can_do_without =

@@ -92,6 +92,7 @@ pub(crate) struct Generator {
     max_size: u32,
     /// For each rule: see [`Grammar::open_rules`].
     open: Vec<bool>,
+    roles: Vec<Option<bind::Role>>,
 }
 
 impl Generator {
@@ -121,8 +122,9 @@ impl Generator {
             })
         });
         let max_size = size_limit(&grammar, &plan, settings.max_size)?;
-        let open = grammar.open_rules();
-        Ok(Self { grammar, tags, strategy: settings.strategy, states, plan, self_contained, max_size, open })
+        let (open, roles) = (grammar.open_rules(), bind::roles(&grammar));
+        let strategy = settings.strategy;
+        Ok(Self { grammar, tags, strategy, states, plan, self_contained, max_size, open, roles })
     }
 
     pub(crate) fn grammar(&self) -> &Arc<Grammar> {

@@ -65,7 +65,10 @@ pub(super) fn prelude(grammar: &Grammar, nodes: &[Node]) -> Vec<u8> {
     if grammar.types.templates.is_empty() {
         return Vec::new();
     }
-    let names = nodes.iter().filter(|node| matches!(grammar.leaf(node.alt), Some(Leaf::Identifier(_))));
+    // The compact table rules most nodes out more quickly than their rules would.
+    let heads = &grammar.script().heads;
+    let leaves = nodes.iter().filter(|node| heads[node.alt as usize].is_computed);
+    let names = leaves.filter(|node| matches!(grammar.leaf(node.alt), Some(Leaf::Identifier(_))));
     let mut implicit: Vec<_> = names
         .map(|node| Identifier::from_value(node.value))
         .filter(|id| id.origin == Origin::Implicit)
