@@ -32,10 +32,9 @@ pub(super) fn object(setting: Setting<'_>, clang: &Clang, source: &Path) -> Resu
         let headers = prerequisites(&fs::read_to_string(&rule).unwrap_or_default());
         folder.join(cache::key(headers.iter().map(|header| content(header)))).with_extension("o")
     };
-    if let object = object()
-        && object.is_file()
-    {
-        return Ok(object);
+    let cached = object();
+    if cached.is_file() {
+        return Ok(cached);
     }
 
     tracing::info!("compiling {}", source.strip_prefix(".").unwrap_or(source).display());
