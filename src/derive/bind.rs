@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::Generator;
-use crate::grammar::{Binding, Grammar, Leaf, RuleKind, TypeId, graph};
+use crate::grammar::{Binding, Grammar, Leaf, RuleKind, TypeId};
 use crate::random::Random;
 use crate::tree::{Identifier, Node, Origin};
 
@@ -42,14 +42,10 @@ pub(super) enum Role {
 
 /// The role of each alternative. Most have none, and binding passes over their nodes.
 pub(super) fn roles(grammar: &Grammar) -> Vec<Option<Role>> {
-    let mut users = vec![Vec::new(); grammar.rules.len()];
-    for alt in &grammar.alts {
-        let inner = alt.uses().filter(|used| grammar.rule(used.rule).kind != RuleKind::Named);
-        inner.for_each(|used| users[used.rule as usize].push(alt.rule));
-    }
-    let is_let = |&rule: &u32| grammar.rule(rule).kind == RuleKind::Leaf(Leaf::Identifier(Binding::Let));
-    let lets = (0..users.len() as u32).filter(is_let);
-    let holds_let = graph::reachable(users.len(), lets, |rule| users[rule as usize].iter().copied());
+    let holds_let = grammar.rules_above(
+        |rule| rule.kind == RuleKind::Leaf(Leaf::Identifier(Binding::Let)),
+        |_, used| grammar.rule(used.rule).kind != RuleKind::Named,
+    );
     let role = |rule: u32| match grammar.rule(rule).kind {
         RuleKind::Named if holds_let[rule as usize] => Some(Role::Holder),
         RuleKind::Scope => Some(Role::Scope),

@@ -146,17 +146,28 @@ impl Grammar {
     /// Which rules can be one word that is freely spelt: the tokens that vary in more than the case of their
     /// letters, and the rules that can consist of one such token.
     pub(crate) fn open_rules(&self) -> Vec<bool> {
-        let mut users = vec![Vec::new(); self.rules.len()];
-        for alt in self.alts.iter().filter(|alt| alt.symbols.len() == 1 || self.rule(alt.rule).lexical) {
-            alt.uses().for_each(|used| users[used.rule as usize].push(alt.rule));
-        }
         let varies = |rule: &Rule| match &rule.kind {
             RuleKind::List => rule.lexical,
             RuleKind::Leaf(Leaf::Number { .. } | Leaf::OneOf(_)) => true,
             RuleKind::Leaf(Leaf::Char(set) | Leaf::Byte(set)) => set.len() > MOST_CASES,
             _ => false,
         };
-        let starts = (0..).zip(&self.rules).filter(|(_, rule)| varies(rule)).map(|(id, _)| id);
+        self.rules_above(varies, |alt, _| alt.symbols.len() == 1 || self.rule(alt.rule).lexical)
+    }
+
+    /// Which rules are `wanted`, or lead to one that is by uses that all `count`.
+    pub(crate) fn rules_above(
+        &self,
+        wanted: impl Fn(&Rule) -> bool,
+        count: impl Fn(&Alt, &Use) -> bool,
+    ) -> Vec<bool> {
+        let mut users = vec![Vec::new(); self.rules.len()];
+        for alt in &self.alts {
+            alt.uses()
+                .filter(|used| count(alt, used))
+                .for_each(|used| users[used.rule as usize].push(alt.rule));
+        }
+        let starts = (0..).zip(&self.rules).filter(|(_, rule)| wanted(rule)).map(|(id, _)| id);
         graph::reachable(self.rules.len(), starts, |rule| users[rule as usize].iter().copied())
     }
 
