@@ -1,4 +1,4 @@
-//! Serves scripts/compare: `yardstick rules GRAMMAR`, or `yardstick uniform|gena GRAMMAR NODES`.
+//! Serves scripts/measure/compare: `yardstick rules GRAMMAR`, or `yardstick uniform|gena GRAMMAR NODES`.
 
 use std::error::Error;
 

@@ -1,18 +1,17 @@
 //! The library's facade. All that is public here is promised to later releases.
 
-mod function;
-
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::campaign::{self, Config, Existing, Folder, Options, Settings};
+use crate::campaign::{self, Config, Options, Settings};
 pub use crate::error::{Error, ErrorKind, Result};
-pub use crate::oracle::{Denotation, NoValue, Operations};
-use crate::subject::Subject;
-use crate::suite::Results;
-pub use crate::suite::{End, FailureKind};
+pub use crate::judge::FailureKind;
+pub use crate::semantics::{Denotation, NoValue, Operations};
+pub use crate::store::End;
+use crate::store::{Existing, Folder, Results};
+use crate::subject::{self, Subject};
 
 /// A campaign to run, as `suitesmith run` does.
 ///
@@ -109,7 +108,7 @@ impl Campaign {
         self,
         function: impl FnMut(&[u8]) -> std::result::Result<T, E> + Send + 'static,
     ) -> Result<Report> {
-        self.start(Some(function::subject(function)))
+        self.start(Some(subject::function(function)))
     }
 
     fn start(self, subject: Option<Box<dyn Subject>>) -> Result<Report> {
@@ -119,7 +118,7 @@ impl Campaign {
         };
         let folder = self.out.map(|(path, existing)| Folder::claim(&path, existing)).transpose()?;
         if let Some(folder) = &folder {
-            config = folder.configure(config)?;
+            config = config.continuing(folder)?;
         }
         let options = Options { jobs: self.jobs, operations: self.operations, subject, ..Options::default() };
         campaign::run(&config, options, folder.as_ref(), &mut |_| {}).map(Report::new)
@@ -181,7 +180,7 @@ impl Report {
         let tests = tests.into_iter().map(|test| Test {
             input: test.input,
             expected: test.oracle.expected.to_json(),
-            recorded: test.oracle.kind == crate::oracle::OracleKind::Recorded,
+            recorded: test.oracle.kind == crate::judge::OracleKind::Recorded,
         });
         let failures = failures.into_iter().map(|failure| Failure {
             kind: failure.kind,

@@ -5,6 +5,6 @@ clang-tidy-19 --quiet sut-adapters/native/*.c -- -Wall -Wextra
 # cargo fmt does not reach these, since they are compiled into the user's subject.
 rustfmt --check --edition 2024 sut-adapters/rust/harness.rs
 
-peers=(scripts/peers/*.c scripts/peers/nautilus/deadline.c)
-clang-format-19 --style=file:sut-adapters/native/.clang-format --dry-run --Werror "${peers[@]}" scripts/peers/*.cpp
+peers=(scripts/measure/peers/*.c scripts/measure/peers/nautilus/deadline.c)
+clang-format-19 --style=file:sut-adapters/native/.clang-format --dry-run --Werror "${peers[@]}" scripts/measure/peers/*.cpp
 clang-tidy-19 --quiet --config-file=sut-adapters/native/.clang-tidy "${peers[@]}" -- -Wall -Wextra

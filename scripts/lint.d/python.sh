@@ -4,6 +4,6 @@ mapfile -t scripts < <(git grep -lE '^#!.*python3$' -- scripts)
 ruff check --quiet . "${scripts[@]}"
 ruff format --quiet --check . "${scripts[@]}"
 mypy sut-adapters/python
-MYPYPATH=scripts mypy --scripts-are-modules "${scripts[@]}" scripts/observe/*.py
+MYPYPATH=scripts/measure mypy --scripts-are-modules "${scripts[@]}" scripts/measure/observe/*.py
 # Each campaign's folder is a program of its own, and their modules share names.
 git ls-files 'configs/*.py' | xargs -n 1 dirname | sort -u | xargs -n 1 mypy

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # The C that `solve` reads or writes. Its support code is whole only in the order in which a program joins it.
 
-solve=src/analysis/solve
+solve=src/solve
 clang-format-19 --style=file:sut-adapters/native/.clang-format --dry-run --Werror samples/*.c "$solve"/models.h "$solve"/program/*.h
 clang-19 -Wall -Wextra -Werror -fsyntax-only samples/*.c
 clang-19 -xc -std=c89 -pedantic -Wall -Wextra -Werror -Wno-unused-function -fsyntax-only "$solve/models.h"

@@ -25,7 +25,16 @@ done
 # The differential tests also run under the other versions that this machine has, listed one a line.
 mkdir -p "$TOOLS/versions"
 echo "$TOOLS/node/node_modules/node/bin/node" >"$TOOLS/versions/node"
-{ compgen -G "${PYENV_ROOT:-$HOME/.pyenv}/versions/3.*/bin/python3" | grep -E '/3\.(9|1[0-3])\.' || true; } \
-    >"$TOOLS/versions/python3"
+{ compgen -G "${PYENV_ROOT:-$HOME/.pyenv}/versions/3.*/bin/python3" | grep -E '/3\.(9|1[0-3])\.' || true; } |
+    { grep -vF "/$(python3 -c 'import platform; print(platform.python_version())')/" || true; } >"$TOOLS/versions/python3"
 { compgen -G '/usr/lib/jvm/*/bin/javac' | xargs -r realpath | sort -u | grep -E -- '-(11|21|25)-' || true; } |
     sed 's/c$//' >"$TOOLS/versions/java"
+# Where it has none, conda-forge has the oldest that each adapter supports.
+for wanted in python3:python=3.9 java:openjdk=11; do
+    program=${wanted%%:*}
+    if [ ! -s "$TOOLS/versions/$program" ] && command -v micromamba >/dev/null; then
+        [ -x "$TOOLS/oldest-$program/bin/$program" ] ||
+            micromamba create -q -y -p "$TOOLS/oldest-$program" -c conda-forge "${wanted#*:}"
+        echo "$TOOLS/oldest-$program/bin/$program" >"$TOOLS/versions/$program"
+    fi
+done

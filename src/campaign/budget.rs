@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer};
 
-use crate::suite::End;
+use crate::store::End;
 
 /// For a campaign that states neither time nor executions nor stagnation, any of which is sure to end it.
 const DEFAULT_TIME: Duration = Duration::from_secs(60);

@@ -2,16 +2,13 @@
 
 use std::time::Duration;
 
-use super::drive::case;
 use super::setup::Setup;
 use super::{Config, Options};
 use crate::coverage::Outcome;
 use crate::error::Result;
-use crate::oracle::describe;
-use crate::report::counted;
-use crate::subject::{self, Adapter};
-use crate::suite::{Case, Runner, Verdict};
-use crate::text::show;
+use crate::judge::{Judge, Probe, Verdict, describe};
+use crate::text::{counted, show};
+use crate::tree::Input;
 
 const INPUTS: usize = 50;
 const CONFORMANCE_INPUTS: usize = 5;
@@ -30,40 +27,47 @@ pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
     let stop = options.stop.clone();
     let mut checkup = Checkup::default();
     let mut setup = Setup::new(config, options)?;
-    let mut search = setup.search(config, Vec::new())?;
-    let mut cases: Vec<Case> =
-        search.propose().into_iter().flatten().take(INPUTS).map(|candidate| case(candidate)).collect();
+    let mut search = setup.search(config, Vec::new());
+    let mut inputs: Vec<Input> = search
+        .propose()
+        .into_iter()
+        .flatten()
+        .take(INPUTS)
+        .map(|proposal| Input::clone(&proposal.input))
+        .collect();
     let subject = config.subject()?;
-    if subject.adapter == Adapter::Custom {
-        let inputs: Vec<&[u8]> = cases.iter().take(CONFORMANCE_INPUTS).map(|case| &case.input[..]).collect();
-        checkup.violations = subject::conformance(subject, &config.directory, &inputs, &stop)?;
+    if subject.adapter.is_users_own {
+        let texts: Vec<&[u8]> = inputs.iter().take(CONFORMANCE_INPUTS).map(|input| &input.text[..]).collect();
+        checkup.violations = subject.conformance(&config.directory, &texts, &stop)?;
         if !checkup.violations.is_empty() {
             return Ok(checkup);
         }
     }
-    let runner = &mut setup.runner;
-    let first =
-        runner.run(&cases.iter().map(|case| case.probe(true)).collect::<Vec<_>>(), &stop.within(TIME))?;
-    cases.truncate(first.len());
-    let tried: Vec<(&Case, &Verdict)> = cases.iter().zip(&first).collect();
-    checkup.coverage(runner, &first);
+    let judge = &mut setup.judge;
+    let first = judge
+        .gateway
+        .run(&inputs.iter().map(|input| Probe::new(input, true)).collect::<Vec<_>>(), &stop.within(TIME))?;
+    inputs.truncate(first.len());
+    let tried: Vec<(&Input, &Verdict)> = inputs.iter().zip(&first).collect();
+    checkup.coverage(judge, &first);
     checkup.outcomes(&tried);
 
     // Backwards in a new process, and once more, which shows a process id as well as a counter.
     let sound: Vec<_> =
         tried.into_iter().filter(|(_, verdict)| !verdict.execution.outcome.is_fault()).rev().collect();
     let twice = || sound.iter().chain(&sound);
-    runner.refresh();
-    let again =
-        runner.run(&twice().map(|(case, _)| case.probe(false)).collect::<Vec<_>>(), &stop.within(TIME))?;
-    let answer = |verdict: &Verdict| crate::oracle::Expected::from_outcome(&verdict.execution.outcome);
-    if let Some(((case, before), after)) =
+    judge.gateway.refresh();
+    let again = judge
+        .gateway
+        .run(&twice().map(|(input, _)| Probe::new(input, false)).collect::<Vec<_>>(), &stop.within(TIME))?;
+    let answer = |verdict: &Verdict| crate::judge::Expected::from_outcome(&verdict.execution.outcome);
+    if let Some(((input, before), after)) =
         twice().zip(&again).find(|((_, before), after)| answer(before) != answer(after))
     {
         checkup.warnings.push(format!(
             "results vary from run to run, so they cannot be expected: {}, and then {}\n  \
              = leave times, addresses, random numbers and counters out of the harness's result",
-            example(case, before),
+            example(input, before),
             brief(&after.execution.outcome)
         ));
     }
@@ -71,15 +75,15 @@ pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
 }
 
 impl Checkup {
-    fn coverage(&mut self, runner: &Runner, verdicts: &[Verdict]) {
-        let program = &runner.program;
+    fn coverage(&mut self, judge: &Judge, verdicts: &[Verdict]) {
+        let program = &judge.gateway.program;
         let mut covered = vec![false; program.goals()];
         verdicts
             .iter()
             .flat_map(|verdict| &verdict.execution.covered)
             .for_each(|&goal| covered[goal as usize] = true);
         let branches = covered[program.functions.len()..].iter().filter(|&&covered| covered).count();
-        self.facts.push(match runner.is_instrumented() {
+        self.facts.push(match judge.gateway.is_instrumented() {
             true => format!(
                 "subject: {} with {} and {} branches, of which these inputs cover {branches}",
                 counted(program.files.len(), "file"),
@@ -92,7 +96,7 @@ impl Checkup {
             }
         });
         let problem = match branches {
-            _ if !runner.is_instrumented() || verdicts.is_empty() => return,
+            _ if !judge.gateway.is_instrumented() || verdicts.is_empty() => return,
             0 if program.branches.is_empty() => "nothing is instrumented: the subject has no branch",
             0 => "no input reached an instrumented branch",
             _ => return,
@@ -100,7 +104,7 @@ impl Checkup {
         self.warnings.push(format!("{problem}\n  = name the code under test in `instrument` of [subject]"));
     }
 
-    fn outcomes(&mut self, tried: &[(&Case, &Verdict)]) {
+    fn outcomes(&mut self, tried: &[(&Input, &Verdict)]) {
         let those = |test: fn(&Verdict) -> bool| {
             tried.iter().filter(|(_, verdict)| test(verdict)).collect::<Vec<_>>()
         };
@@ -116,31 +120,31 @@ impl Checkup {
             those(|verdict| verdict.oracle.is_some()).len()
         ));
         self.facts
-            .extend(tried.iter().take(3).map(|(case, verdict)| format!("  {}", example(case, verdict))));
+            .extend(tried.iter().take(3).map(|(input, verdict)| format!("  {}", example(input, verdict))));
         if tried.is_empty() {
             self.warnings.push(format!("no input was answered within {}s", TIME.as_secs()));
         }
-        if let Some((case, verdict)) = rejected.first().filter(|_| accepted == 0) {
+        if let Some((input, verdict)) = rejected.first().filter(|_| accepted == 0) {
             self.warnings.push(format!(
                 "everything is rejected: {}\n  = check the grammar and its `start` against what the harness takes",
-                example(case, verdict)
+                example(input, verdict)
             ));
         }
-        if let Some((case, verdict)) = faults.first() {
+        if let Some((input, verdict)) = faults.first() {
             self.warnings.push(format!(
                 "{} crashed or hung: {}\n  = if that is how the subject refuses an input, catch it in the harness or \
                  name it in `rejects`",
                 counted(faults.len(), "input"),
-                example(case, verdict)
+                example(input, verdict)
             ));
         }
-        if let Some((case, verdict, oracle)) =
-            wrong.iter().find_map(|(case, verdict)| Some((case, verdict, verdict.oracle.as_ref()?)))
+        if let Some((input, verdict, oracle)) =
+            wrong.iter().find_map(|(input, verdict)| Some((input, verdict, verdict.oracle.as_ref()?)))
         {
             self.warnings.push(format!(
                 "{} gave a wrong result: {}, and the {} oracle expects {}",
                 counted(wrong.len(), "input"),
-                example(case, verdict),
+                example(input, verdict),
                 oracle.kind,
                 show(oracle.expected.to_string().as_bytes(), 100)
             ));
@@ -148,8 +152,8 @@ impl Checkup {
     }
 }
 
-fn example(case: &Case, verdict: &Verdict) -> String {
-    format!("`{}` gives {}", show(&case.input, 60), brief(&verdict.execution.outcome))
+fn example(input: &Input, verdict: &Verdict) -> String {
+    format!("`{}` gives {}", show(&input.text, 60), brief(&verdict.execution.outcome))
 }
 
 fn brief(outcome: &Outcome) -> String {

@@ -8,9 +8,11 @@ use serde::{Deserialize, Deserializer};
 use super::budget::{self, Budget};
 use super::settings::Settings;
 use crate::error::{Error, Result};
-use crate::oracle::Comparison;
-use crate::subject::Adapter;
-use crate::{derive, search, subject};
+use crate::judge::Comparison;
+use crate::keys::{KeyError, Problem};
+use crate::language::SubjectKeys;
+use crate::observe::FrontEnd;
+use crate::{derive, search};
 
 const TABLES: [&str; 8] =
     ["grammar", "derivation", "subject", "reference", "oracle", "search", "budget", "checkpoint"];
@@ -26,8 +28,8 @@ pub(crate) struct Config {
     pub derivation: derive::Settings,
     pub samples: Samples,
     /// `None` where a library user brings a function.
-    subject: Option<subject::Config>,
-    pub reference: Option<subject::Config>,
+    subject: Option<SubjectKeys>,
+    pub reference: Option<SubjectKeys>,
     pub comparison: Comparison,
     /// Whether the grammar's terms give expectations.
     pub denotations: bool,
@@ -57,6 +59,20 @@ pub(crate) struct Samples {
     pub corpus_as_tests: Option<bool>,
 }
 
+/// The keys of `[oracle]` that are not about comparing.
+#[derive(Deserialize)]
+#[serde(default)]
+struct OracleKeys {
+    denotations: bool,
+    observe: usize,
+}
+
+impl Default for OracleKeys {
+    fn default() -> Self {
+        Self { denotations: true, observe: 0 }
+    }
+}
+
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct CheckpointKeys {
@@ -76,7 +92,9 @@ impl Config {
 
     pub(crate) fn new(settings: Settings) -> Result<Self> {
         if let Some(wrong) = settings.table.keys().find(|name| !TABLES.contains(&name.as_str())) {
-            return Err(settings.unknown("", wrong, &TABLES));
+            return Err(
+                settings.blame(KeyError { key: wrong.clone(), problem: Problem::Unknown(TABLES.into()) })
+            );
         }
         if settings.get("grammar").is_none() {
             let error = settings.error("grammar", "the campaign has no [grammar]");
@@ -87,36 +105,20 @@ impl Config {
         if grammar.files.is_empty() {
             return Err(settings.error("grammar.files", "`grammar.files` names no file"));
         }
-        let own = ["corpus", "weights", "corpus_as_tests"];
-        let mut derivation = settings.section("derivation")?;
-        // Without quotes, the name `8020` reads as a number.
-        if let Some(strategy) = derivation.get_mut("strategy").filter(|strategy| strategy.is_integer()) {
-            *strategy = strategy.to_string().into();
-        }
-        let samples = own.iter().filter_map(|key| derivation.remove_entry(*key)).collect();
-        let mut samples: Samples = settings.parse("derivation", samples, &[])?;
+        let (mut samples, derivation): (Samples, derive::Settings) = settings.split_table("derivation")?;
         for path in grammar.files.iter_mut().chain(&mut samples.corpus).chain(&mut samples.weights) {
             *path = directory.join(&path);
         }
-        let mut oracle = settings.section("oracle")?;
-        let denotations = oracle.remove("denotations").map_or(Some(true), |value| value.as_bool());
-        let observe = oracle.remove("observe").map_or(Some(0), |value| value.as_integer()?.try_into().ok());
+        let (oracle, comparison): (OracleKeys, Comparison) = settings.split_table("oracle")?;
         let search: search::Settings = settings.table("search")?;
-        search.check().map_err(|error| {
-            let message = error.to_string();
-            settings.error(message.split('`').nth(1).unwrap_or("search"), &message)
-        })?;
+        search.check().map_err(|fault| settings.blame(fault.within("search")))?;
         let config = Self {
-            observe: observe.ok_or_else(|| {
-                settings.error("oracle.observe", "`oracle.observe` is a number of variables, such as 10")
-            })?,
-            denotations: denotations.ok_or_else(|| {
-                settings.error("oracle.denotations", "`oracle.denotations` is true or false")
-            })?,
-            derivation: settings.parse("derivation", derivation, &own)?,
+            observe: oracle.observe,
+            denotations: oracle.denotations,
+            derivation,
             subject: subject_table(&settings, "subject")?,
             reference: subject_table(&settings, "reference")?,
-            comparison: settings.parse("oracle", oracle, &["denotations", "observe"])?,
+            comparison,
             search,
             budget: settings.table("budget")?,
             checkpoint_interval: settings
@@ -129,28 +131,20 @@ impl Config {
             samples,
         };
         if config.observe > 0 {
-            config.observable_subject()?;
+            config.observer()?;
         }
         Ok(config)
     }
 
-    /// The subject, if its variables can be analysed and recorded.
-    pub(crate) fn observable_subject(&self) -> Result<&subject::Config> {
-        let subject = self.subject()?;
-        let (key, problem) = match subject.adapter {
-            Adapter::Jvm => return Ok(subject),
-            Adapter::C if subject.binary.is_none() => return Ok(subject),
-            Adapter::C => ("subject.binary", "observing variables needs `sources`, not a `binary`".into()),
-            other => (
-                "subject.adapter",
-                format!("the `{other}` adapter cannot observe variables; `c` and `jvm` can"),
-            ),
-        };
-        let error = self.settings.error(key, &problem);
-        Err(if self.observe > 0 { error.help("set `oracle.observe` to 0") } else { error })
+    /// What reads and records the subject's variables, if anything can.
+    pub(crate) fn observer(&self) -> Result<&dyn FrontEnd> {
+        self.subject()?.observer().map_err(|fault| {
+            let error = self.settings.blame(fault.within("subject"));
+            if self.observe > 0 { error.help("set `oracle.observe` to 0") } else { error }
+        })
     }
 
-    pub(crate) fn subject(&self) -> Result<&subject::Config> {
+    pub(crate) fn subject(&self) -> Result<&SubjectKeys> {
         self.subject.as_ref().ok_or_else(|| {
             let error = self.settings.error("subject", "the campaign has no [subject]");
             error.help("add `[subject]` with an `adapter`; `suitesmith init` writes an example for each")
@@ -166,15 +160,11 @@ impl Config {
     }
 }
 
-fn subject_table(settings: &Settings, name: &str) -> Result<Option<subject::Config>> {
+fn subject_table(settings: &Settings, name: &str) -> Result<Option<SubjectKeys>> {
     if settings.get(name).is_none() {
         return Ok(None);
     }
-    let config: subject::Config = settings.table(name)?;
-    config
-        .validate()
-        .map_err(|error| settings.error(&format!("{name}.{}", error.key), &error.message).help(error.help))?;
-    Ok(Some(config))
+    SubjectKeys::read(settings.section(name)?).map(Some).map_err(|fault| settings.blame(fault.within(name)))
 }
 
 /// One path stands for a list of one, so that `--set derivation.corpus=samples` works.

@@ -5,17 +5,19 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::budget::Limits;
-use super::checkpoint::{self, Checkpoint};
-use super::fingerprint::Fingerprint;
-use super::ledger::Ledger;
-use super::{Config, Progress, quoted};
-use crate::coverage::Request;
+use super::state::RunState;
+use super::{Config, Progress};
 use crate::error::Result;
+use crate::judge::{Failures, Finding, Judge, Probe};
 use crate::parse::Parser;
 use crate::report;
-use crate::search::{Candidate, Search};
+use crate::search::{Proposal, Search};
 use crate::stop::Stop;
-use crate::suite::{self, Case, Effort, End, Failures, Finding, Point, Probe, Results, Runner};
+use crate::store::checkpoint::{self, Checkpoint, Fingerprint};
+use crate::store::{self, End, FailureRecord, Point, Results};
+use crate::suite::{self, Effort};
+use crate::text::quote;
+use crate::tree::Input;
 
 /// Failures, checkpoints and progress are handled between batches, so a batch should not last much longer.
 const BATCH_TIME: f64 = 0.25;
@@ -29,10 +31,10 @@ const MIN_SHRINKING: u64 = 300;
 pub(super) struct Campaign<'a> {
     pub config: &'a Config,
     pub run: Option<&'a Path>,
-    pub runner: Runner,
+    pub judge: Judge,
     pub parser: Arc<Parser>,
     pub search: Search,
-    pub ledger: Ledger,
+    pub state: RunState,
     pub limits: Limits,
     pub fingerprint: Fingerprint,
     pub jobs: usize,
@@ -41,11 +43,11 @@ pub(super) struct Campaign<'a> {
 impl Campaign<'_> {
     /// Searches until the budget ends, and leaves a checkpoint, even when the subject can no longer be run.
     pub(super) fn search(&mut self, stop: &Stop, progress: &mut dyn FnMut(&Progress)) -> Result<End> {
-        let (started, earlier) = (Instant::now(), self.ledger.spent());
+        let (started, earlier) = (Instant::now(), self.state.spent());
         let (mut saved, mut saving_time, mut failures_saved) = (started, Duration::ZERO, earlier.failures);
         let mut size = MIN_BATCH_PER_JOB * self.jobs;
         let end = loop {
-            let spent = self.ledger.spent();
+            let spent = self.state.spent();
             if let Some(end) = self.limits.end(&spent).or(stop.interrupted().then_some(End::Interrupted)) {
                 break Ok(end);
             }
@@ -58,24 +60,24 @@ impl Campaign<'_> {
                 Err(_) if stop.interrupted() => break Ok(End::Interrupted),
                 Err(error) => break Err(error),
             }
-            self.ledger.time = clock();
+            self.state.time = clock();
             let rate = |since: &super::budget::Spent| {
-                (self.ledger.executions - since.executions) as f64
-                    / (self.ledger.time - since.time).as_secs_f64().max(1e-6)
+                (self.state.executions - since.executions) as f64
+                    / (self.state.time - since.time).as_secs_f64().max(1e-6)
             };
             size = ((rate(&spent) * BATCH_TIME) as usize).max(MIN_BATCH_PER_JOB * self.jobs);
             progress(&self.progress(false, rate(&earlier)));
             self.sample(false);
             let due = saved.elapsed() >= self.config.checkpoint_interval
-                || self.ledger.failures.len() > failures_saved;
+                || self.state.failures.len() > failures_saved;
             if due && saved.elapsed() >= saving_time * SAVING_PAUSE {
                 let saving = Instant::now();
                 self.save()?;
                 (saved, saving_time, failures_saved) =
-                    (Instant::now(), saving.elapsed(), self.ledger.failures.len());
+                    (Instant::now(), saving.elapsed(), self.state.failures.len());
             }
         };
-        self.runner.withdraw();
+        self.judge.gateway.withdraw();
         self.sample(true);
         let saved = self.save();
         end.and_then(|end| saved.map(|()| end))
@@ -83,74 +85,73 @@ impl Campaign<'_> {
 
     /// Runs one batch of at most `size` inputs. Returns whether the search had any.
     fn batch(&mut self, size: usize, stop: &Stop, clock: impl Fn() -> Duration) -> Result<bool> {
-        let Self { runner, search, ledger, limits, run, .. } = self;
-        let left = limits.executions.map_or(u64::MAX, |limit| limit - ledger.executions);
+        let Self { judge, search, state, limits, run, .. } = self;
+        let left = limits.executions.map_or(u64::MAX, |limit| limit - state.executions);
         let [current, next] = search.propose();
         let current = &current[..left.min(current.len() as u64) as usize];
         let next = &next[..(left - current.len() as u64).min(next.len() as u64) as usize];
-        let announced = runner.announced();
-        announce(runner, current.get(announced..));
-        runner.leave_out(&ledger.unwanted_lately);
-        announce(runner, next.get(announced.saturating_sub(current.len())..));
+        let announced = judge.gateway.announced();
+        judge.gateway.announce(&probes(current.get(announced..).unwrap_or_default()));
+        judge.gateway.leave_out(&state.unwanted_lately);
+        judge
+            .gateway
+            .announce(&probes(next.get(announced.saturating_sub(current.len())..).unwrap_or_default()));
         let batch = &current[..size.min(current.len())];
         if batch.is_empty() {
             return Ok(false);
         }
-        let verdicts =
-            runner.collect(&batch.iter().map(|candidate| probe(candidate)).collect::<Vec<_>>(), stop)?;
-        ledger.time = clock();
+        let verdicts = judge.gateway.collect(&probes(batch), stop)?;
+        state.time = clock();
         let (mut executions, mut noted) = (Vec::with_capacity(verdicts.len()), Ok(()));
-        let before = runner.executions;
-        for (candidate, verdict) in batch.iter().zip(verdicts) {
-            if ledger.count(&candidate.input, &verdict) {
-                ledger.witnesses.push(case(candidate));
+        let before = judge.gateway.executions();
+        for (Proposal { input, .. }, verdict) in batch.iter().zip(verdicts) {
+            if state.count(&input.text, &verdict) {
+                state.witnesses.push(Input::clone(input));
             }
             if verdict.failed
-                && let Some(finding) = Finding::new(runner, case(candidate), &verdict, ledger.executions)
+                && let Some(finding) = Finding::new(judge, Input::clone(input), &verdict, state.executions)
             {
-                noted = ledger
-                    .failures
-                    .note(finding, runner, stop, &mut |failures| save_failures(*run, failures));
+                noted =
+                    state.failures.note(finding, judge, stop, &mut |failures| save_failures(*run, failures));
             }
             executions.push(verdict.execution);
-            let end = limits.counted_end(ledger.executions, ledger.branches_covered, ledger.failures.len());
+            let end = limits.counted_end(state.executions, state.branches_covered, state.failures.len());
             if end.is_some() || noted.is_err() {
                 break;
             }
         }
-        // The search hears of all that the ledger counted, even after an error, or a checkpoint would be torn.
-        ledger.release(&search.absorb(executions));
-        ledger.extra_executions += runner.executions - before;
+        // The search hears of all that the state counted, even after an error, or a checkpoint would be torn.
+        state.release(&search.absorb(executions));
+        state.extra_executions += judge.gateway.executions() - before;
         if search.ends_generation() {
-            ledger.end_generation();
+            state.end_generation();
         }
         noted.map(|()| true)
     }
 
     /// Adds a point to the timeline when coverage grew, and otherwise ever more seldom.
     fn sample(&mut self, last: bool) {
-        let ledger = &mut self.ledger;
-        let seconds = ledger.time.as_secs_f64();
-        let due = ledger.timeline.points.last().is_none_or(|point| {
+        let state = &mut self.state;
+        let seconds = state.time.as_secs_f64();
+        let due = state.timeline.points.last().is_none_or(|point| {
             let waited = last || seconds - point.seconds >= (seconds / 100.0).max(0.05);
-            point.branches_covered != ledger.branches_covered
-                || waited && point.executions != ledger.executions
+            point.branches_covered != state.branches_covered || waited && point.executions != state.executions
         });
         if due {
-            ledger.timeline.push(Point {
+            state.timeline.push(Point {
                 seconds,
-                executions: ledger.executions,
-                branches_covered: ledger.branches_covered,
-                functions_covered: ledger.functions_covered,
+                executions: state.executions,
+                branches_covered: state.branches_covered,
+                functions_covered: state.functions_covered,
                 fitness: self.search.fitness(),
-                failures: ledger.failures.len(),
+                failures: state.failures.len(),
                 ..Point::default()
             });
         }
     }
 
     fn progress(&self, closing: bool, executions_per_second: f64) -> Progress {
-        let spent = self.ledger.spent();
+        let spent = self.state.spent();
         let to_go = self.limits.executions.map(|limit| limit.saturating_sub(spent.executions) as f64);
         let estimate =
             to_go.and_then(|to_go| Duration::try_from_secs_f64(to_go / executions_per_second).ok());
@@ -159,7 +160,7 @@ impl Campaign<'_> {
             executions: spent.executions,
             executions_per_second,
             branches_covered: spent.branches,
-            branches_total: self.runner.program.branches.len(),
+            branches_total: self.judge.gateway.program.branches.len(),
             failures: spent.failures,
             elapsed: spent.time,
             left: self.limits.time_left(&spent).into_iter().chain(estimate).min(),
@@ -170,20 +171,20 @@ impl Campaign<'_> {
     fn save(&self) -> Result<()> {
         let Some(run) = self.run else { return Ok(()) };
         self.write_checkpoint(run)?;
-        save_failures(self.run, &self.ledger.failures)?;
-        self.ledger.timeline.write(run)?;
+        save_failures(self.run, &self.state.failures)?;
+        self.state.timeline.write(run)?;
         report::write(run, &self.results(None))
     }
 
     fn write_checkpoint(&self, run: &Path) -> Result<()> {
-        let ledger = &self.ledger;
-        let cases = ledger.witnesses.iter().chain(ledger.failures.cases());
+        let state = &self.state;
+        let inputs = state.witnesses.iter().chain(state.failures.all().iter().map(|finding| &finding.input));
         let checkpoint = Checkpoint {
             fingerprint: self.fingerprint,
-            executions: ledger.executions,
-            time: ledger.time,
-            inputs: cases.map(|case| case.input.clone()).collect(),
-            state: checkpoint::encode(&(ledger, self.search.state()))?,
+            executions: state.executions,
+            time: state.time,
+            inputs: inputs.map(|input| input.text.clone()).collect(),
+            state: checkpoint::encode(&(state, self.search.state()))?,
         };
         checkpoint.write(run)
     }
@@ -197,18 +198,18 @@ impl Campaign<'_> {
         progress: &mut dyn FnMut(&Progress),
     ) -> Result<Results> {
         progress(&self.progress(true, 0.0));
-        let (started, before) = (Instant::now(), self.runner.executions);
-        let time = self.limits.closing_time(&self.ledger.spent());
-        let Self { runner, ledger, search, .. } = self;
-        let settled = ledger.failures.settle(runner, &stop.within(time / 3))?;
+        let (started, before) = (Instant::now(), self.judge.gateway.executions());
+        let time = self.limits.closing_time(&self.state.spent());
+        let Self { judge, state, search, .. } = self;
+        let settled = state.failures.settle(judge, &stop.within(time / 3))?;
         let kept = search
             .archive()
             .tests()
             .chain(search.archive().spare_tests())
-            .filter(|test| !ledger.has_failed(&test.input))
-            .map(|candidate| case(candidate));
-        let cases = ledger.witnesses.iter().cloned().chain(kept).collect();
-        let executions = ledger.executions.max(MIN_SHRINKING);
+            .filter(|test| !state.has_failed(&test.text))
+            .map(|test| Input::clone(test));
+        let inputs = state.witnesses.iter().cloned().chain(kept).collect();
+        let executions = state.executions.max(MIN_SHRINKING);
         let verify = self.config.budget.verify != Some(false);
         let effort = Effort {
             executions,
@@ -217,13 +218,13 @@ impl Campaign<'_> {
             verify,
             parser: self.parser.clone(),
         };
-        let mut minimised = suite::minimise(runner, cases, &effort)?;
+        let mut minimised = suite::minimise(judge, inputs, &effort)?;
         let deadline = stop.within(time.saturating_sub(started.elapsed()));
         for mut finding in std::mem::take(&mut minimised.failed) {
-            finding.first_execution = ledger.executions;
-            ledger.failures.note(finding, runner, &deadline, &mut |_| Ok(()))?;
+            finding.first_execution = state.executions;
+            state.failures.note(finding, judge, &deadline, &mut |_| Ok(()))?;
         }
-        ledger.extra_executions += runner.executions - before;
+        state.extra_executions += judge.gateway.executions() - before;
         let complete = settled && minimised.complete;
         let mut results = self.results(Some(minimised));
         // The suite is written even if this fails.
@@ -250,23 +251,19 @@ impl Campaign<'_> {
     }
 }
 
-fn announce(runner: &mut Runner, inputs: Option<&[Arc<Candidate>]>) {
-    runner.announce(&inputs.into_iter().flatten().map(|input| probe(input).request).collect::<Vec<_>>());
+fn probes(proposals: &[Proposal]) -> Vec<Probe<'_>> {
+    proposals.iter().map(Proposal::probe).collect()
 }
 
-pub(super) fn probe(candidate: &Candidate) -> Probe<'_> {
-    let request = Request { input: &candidate.input, full: candidate.full, operands: candidate.operands };
-    Probe { request, tree: candidate.tree.as_deref() }
-}
-
-pub(super) fn case(candidate: &Candidate) -> Case {
-    Case { input: candidate.input.clone(), tree: candidate.tree.clone() }
+pub(super) fn failure_records(run: Option<&Path>, failures: &Failures) -> Vec<FailureRecord> {
+    let replay = replay_command(run);
+    failures.all().iter().map(|finding| FailureRecord::new(finding, &replay)).collect()
 }
 
 fn save_failures(run: Option<&Path>, failures: &Failures) -> Result<()> {
-    run.map_or(Ok(()), |run| suite::write_failures(run, &failures.records(&replay_command(Some(run)))))
+    run.map_or(Ok(()), |folder| store::write_failures(folder, &failure_records(run, failures)))
 }
 
-pub(super) fn replay_command(run: Option<&Path>) -> String {
-    format!("suitesmith replay {}", run.map_or("RUN_DIR".into(), |run| quoted(&run.to_string_lossy())))
+fn replay_command(run: Option<&Path>) -> String {
+    format!("suitesmith replay {}", run.map_or("RUN_DIR".into(), |run| quote::shell(&run.to_string_lossy())))
 }

@@ -2,34 +2,30 @@
 
 mod budget;
 mod check;
-mod checkpoint;
 mod config;
 mod drive;
 mod fingerprint;
-mod folder;
-mod ledger;
 pub(crate) mod observe;
 mod origin;
 mod reduce;
+pub(crate) mod replay;
 mod results;
 mod resume;
 mod settings;
 mod setup;
+mod state;
 
 use std::time::Duration;
 
+use crate::error::Result;
+use crate::semantics::Operations;
+use crate::stop::Stop;
+use crate::store::{Folder, Results};
+use crate::subject::Subject;
 pub(crate) use check::check;
 pub(crate) use config::Config;
-pub(crate) use folder::{Existing, Folder, lock};
-pub(crate) use origin::{Origin, relative};
 pub(crate) use reduce::{Reduced, reduce};
-pub(crate) use settings::Settings;
-
-use crate::error::Result;
-use crate::oracle::Operations;
-use crate::stop::Stop;
-use crate::subject::Subject;
-use crate::suite::Results;
+pub(crate) use settings::{Settings, key_of};
 
 /// What a campaign's file does not say.
 #[derive(Default)]
@@ -69,14 +65,4 @@ pub(crate) fn run(
     let mut campaign = resume::begin(config, setup, folder)?;
     let end = campaign.search(&stop, progress)?;
     campaign.close(end, &stop, progress)
-}
-
-/// A word that a POSIX shell reads back as it is.
-pub(crate) fn quoted(word: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "-_./=:,+@".contains(c);
-    if !word.is_empty() && word.chars().all(plain) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

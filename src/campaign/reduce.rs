@@ -5,13 +5,16 @@ use std::path::Path;
 use super::setup::Setup;
 use super::{Config, Options};
 use crate::error::{Error, Result};
+use crate::judge::Finding;
 use crate::parse;
-use crate::suite::{self, Case, Failure, Finding};
+use crate::store::FailureRecord;
+use crate::suite;
+use crate::tree::Input;
 
 pub(crate) enum Reduced {
-    Failing(Box<Failure>),
+    Failing(Box<FailureRecord>),
     /// It passes, and covers all that the original did.
-    Passing(Case),
+    Passing(Input),
 }
 
 pub(crate) fn reduce(config: &Config, options: Options, file: &Path) -> Result<Reduced> {
@@ -24,19 +27,19 @@ pub(crate) fn reduce(config: &Config, options: Options, file: &Path) -> Result<R
     let sample = parse::sample(&setup.parser, file, &bytes)
         .or_else(|cause| parse::sample(&setup.parser, file, bytes.trim_ascii_end()).or(Err(cause)))
         .inspect_err(|cause| tracing::warn!("{cause}"));
-    let sentence = sample.ok().map(|sample| Case::typed(sample.text, &sample.tree, &setup.runner.generator));
-    let exact = Some(Case { input: bytes, tree: None })
-        .filter(|exact| sentence.as_ref().is_none_or(|it| it.input != exact.input));
-    let runner = &mut setup.runner;
+    let sentence = sample.ok().map(|sample| setup.judge.generator.typed(sample.text, &sample.tree));
+    let exact =
+        Some(Input::outside(bytes)).filter(|exact| sentence.as_ref().is_none_or(|it| it.text != exact.text));
+    let judge = &mut setup.judge;
     let mut passing = None;
-    for case in sentence.into_iter().chain(exact) {
-        let Some(verdict) = runner.run_one(&case, &stop)? else { break };
-        if let Some(mut finding) = Finding::new(runner, case.clone(), &verdict, 1) {
-            finding.reduce(runner, &stop)?;
-            return Ok(Reduced::Failing(Box::new(finding.record(""))));
+    for input in sentence.into_iter().chain(exact) {
+        let Some(verdict) = judge.gateway.run_one(&input, &stop)? else { break };
+        if let Some(mut finding) = Finding::new(judge, input.clone(), &verdict, 1) {
+            finding.reduce(judge, &stop)?;
+            return Ok(Reduced::Failing(Box::new(FailureRecord::new(&finding, ""))));
         }
-        passing = passing.or(Some((case, verdict)));
+        passing = passing.or(Some((input, verdict)));
     }
-    let (case, verdict) = passing.ok_or_else(|| Error::environment("stopped before the input had run"))?;
-    suite::shrink_alone(runner, case, verdict, &stop).map(Reduced::Passing)
+    let (input, verdict) = passing.ok_or_else(|| Error::environment("stopped before the input had run"))?;
+    suite::shrink_alone(judge, input, verdict, &stop).map(Reduced::Passing)
 }

@@ -5,21 +5,21 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::drive::{Campaign, replay_command};
+use super::drive::{Campaign, failure_records};
 use crate::coverage::{Goal, Program};
 use crate::grammar::{AltId, RuleKind};
-use crate::report;
-use crate::suite::{Coverage, Minimised, Miss, Results, Summary, Unused, files};
+use crate::store::{Coverage, Miss, Results, Summary, TestRecord, Unused};
+use crate::suite::Minimised;
 
 impl Campaign<'_> {
     /// Without a `suite`, the coverage is that of the search so far.
     pub(super) fn results(&self, suite: Option<Minimised>) -> Results {
-        let Self { config, ledger, runner, .. } = self;
-        let suite_size = suite.as_ref().map_or(ledger.witnesses.len(), |suite| suite.tests.len());
-        let so_far = || (Vec::new(), ledger.goals.iter().map(|goal| u32::from(goal.covered)).collect());
+        let Self { config, state, judge, .. } = self;
+        let suite_size = suite.as_ref().map_or(state.witnesses.len(), |suite| suite.tests.len());
+        let so_far = || (Vec::new(), state.goals.iter().map(|goal| u32::from(goal.covered)).collect());
         let (tests, hits) = suite.map_or_else(so_far, |suite| (suite.tests, suite.hits));
         let coverage = self.coverage(hits);
-        let functions = runner.program.functions.len();
+        let functions = judge.gateway.program.functions.len();
         let covered = |hits: &[u32]| hits.iter().filter(|&&hits| hits > 0).count();
         let branches_covered = covered(&coverage.hits[functions..]);
         let summary = Summary {
@@ -28,34 +28,36 @@ impl Campaign<'_> {
             algorithm: config.search.algorithm.to_string(),
             strategy: word(config.derivation.strategy),
             seed: config.search.seed,
-            executions: ledger.executions,
-            seconds: ledger.time.as_millis() as f64 / 1e3,
-            branches_total: runner.program.branches.len(),
+            executions: state.executions,
+            seconds: state.time.as_millis() as f64 / 1e3,
+            branches_total: judge.gateway.program.branches.len(),
             branches_covered,
             branches_reached: branches_covered
                 + coverage.reached.iter().filter(|&&goal| goal as usize >= functions).count(),
             functions_total: functions,
             functions_covered: covered(&coverage.hits[..functions]),
             suite_size,
-            failures: ledger.failures.len(),
+            failures: state.failures.len(),
             unique_share: self.search.unique_share(),
-            outcomes: ledger.outcomes,
-            extra_executions: ledger.extra_executions,
+            outcomes: state.outcomes,
+            stages: self.search.stages(),
+            operators: self.search.operators(),
+            extra_executions: state.extra_executions,
             ..Summary::default()
         };
-        let failures = ledger.failures.records(&replay_command(self.run));
+        let failures = failure_records(self.run, &state.failures);
         Results {
             summary,
-            tests,
+            tests: tests.into_iter().map(|test| TestRecord::new(test, &judge.gateway.program)).collect(),
             variables: Vec::new(),
             failures,
             coverage,
-            timeline: ledger.timeline.clone(),
+            timeline: state.timeline.clone(),
         }
     }
 
     fn coverage(&self, hits: Vec<u32>) -> Coverage {
-        let mut program = Program { constants: Vec::new(), ..Program::clone(&self.runner.program) };
+        let mut program = Program { constants: Vec::new(), ..Program::clone(&self.judge.gateway.program) };
         // An adapter may name files from the campaign's folder, or by no path at all.
         for file in program.files.iter_mut().filter(|file| Path::new(file).is_relative()) {
             if let Ok(path) = self.config.directory.join(&file).canonicalize() {
@@ -67,8 +69,8 @@ impl Campaign<'_> {
         let mut misses = Vec::new();
         for goal in (0..hits.len() as Goal).filter(|&goal| is_open(goal)) {
             let Some((candidate, distance)) = self.search.archive().nearest(goal) else { continue };
-            let input = *numbers.entry(&candidate.input).or_insert_with(|| {
-                nearest_inputs.push(report::shown(&candidate.input));
+            let input = *numbers.entry(&candidate.text).or_insert_with(|| {
+                nearest_inputs.push(crate::text::show_lines(&candidate.text));
                 nearest_inputs.len() - 1
             });
             misses.push(Miss { goal, distance, input });
@@ -76,9 +78,13 @@ impl Campaign<'_> {
         misses.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.goal.cmp(&b.goal)));
         let (alternatives, unused) = self.unused_alternatives();
         Coverage {
-            source_hashes: program.files.iter().map(|file| files::hash_file(Path::new(file))).collect(),
+            source_hashes: program
+                .files
+                .iter()
+                .map(|file| crate::paths::hash_file(Path::new(file)))
+                .collect(),
             reached: (0..)
-                .zip(&self.ledger.goals)
+                .zip(&self.state.goals)
                 .filter(|(goal, it)| it.reached && is_open(*goal))
                 .map(|(goal, _)| goal)
                 .collect(),
@@ -93,7 +99,7 @@ impl Campaign<'_> {
 
     /// How many alternatives the user wrote, and those that no input took.
     fn unused_alternatives(&self) -> (usize, Vec<Unused>) {
-        let (grammar, used) = (self.runner.generator.grammar(), self.search.used_alternatives());
+        let (grammar, used) = (self.judge.generator.grammar(), self.search.used_alternatives());
         let is_written = |&alt: &AltId| {
             matches!(
                 grammar.rule_of(alt).kind,
@@ -106,7 +112,7 @@ impl Campaign<'_> {
             let file = grammar.sources.paths().get(span.file as usize).and_then(|path| path.file_name());
             Unused {
                 rule: grammar.rule_of(alt).name.split('.').next().unwrap_or_default().into(),
-                text: report::shown(grammar.sources.excerpt(span).as_bytes()),
+                text: crate::text::show_lines(grammar.sources.excerpt(span).as_bytes()),
                 file: file.unwrap_or_default().to_string_lossy().into_owned(),
                 line: grammar.sources.position(span).0,
             }

@@ -2,44 +2,52 @@
 
 use std::path::Path;
 
-use super::checkpoint::{self, Checkpoint};
+use super::Config;
 use super::drive::Campaign;
-use super::fingerprint::Fingerprint;
-use super::ledger::Ledger;
+use super::fingerprint::fingerprint;
 use super::setup::Setup;
-use super::{Config, Existing, Folder, Origin, quoted};
+use super::state::RunState;
 use crate::error::{Error, Result};
 use crate::search::{self, Search};
-use crate::suite::{self, Case, Timeline};
+use crate::store::checkpoint::{self, Checkpoint, Fingerprint};
+use crate::store::{Existing, Folder, Origin, Timeline, files};
+use crate::text::quote;
+use crate::tree::Input;
 
 pub(super) fn begin<'a>(
     config: &'a Config,
     setup: Setup,
     folder: Option<&'a Folder>,
 ) -> Result<Campaign<'a>> {
-    let fingerprint = Fingerprint::of(config, &setup.runner);
+    let fingerprint = fingerprint(config, &setup.judge);
     let resumed = match folder.filter(|folder| folder.existing == Existing::Resume) {
         Some(folder) => resume(config, &setup, fingerprint, &folder.path)?,
         None => None,
     };
     let fresh = resumed.is_none();
-    let (ledger, search) = match resumed {
+    let (state, search) = match resumed {
         Some(state) => state,
-        None => (Ledger::new(&setup.runner.program), setup.search(config, Vec::new())?),
+        None => (RunState::new(&setup.judge.gateway.program), setup.search(config, Vec::new())),
     };
     if let Some(folder) = folder {
         // A summary says that the run has ended.
         if fresh { folder.clear() } else { folder.remove("summary.json") }?;
-        Origin::write(&folder.path, config)?;
+        let settings = &config.settings;
+        Origin::write(&folder.path, &settings.path, &settings.text, &settings.overrides)?;
     }
-    let Setup { mut runner, jobs, parser, .. } = setup;
-    runner.leave_out(&ledger.unwanted());
-    let limits = config.budget.limits(runner.program.branches.len());
+    let Setup { mut judge, jobs, parser, .. } = setup;
+    judge.gateway.leave_out(&state.unwanted());
+    let limits = config.budget.limits(judge.gateway.program.branches.len());
     let run = folder.map(|folder| folder.path.as_path());
-    Ok(Campaign { config, run, runner, parser, search, ledger, limits, fingerprint, jobs })
+    Ok(Campaign { config, run, judge, parser, search, state, limits, fingerprint, jobs })
 }
 
-fn resume(config: &Config, setup: &Setup, now: Fingerprint, run: &Path) -> Result<Option<(Ledger, Search)>> {
+fn resume(
+    config: &Config,
+    setup: &Setup,
+    now: Fingerprint,
+    run: &Path,
+) -> Result<Option<(RunState, Search)>> {
     let refuse = |problem: String| Error::usage(problem).help(way_on(config, run));
     let Some(checkpoint) = Checkpoint::read(run).map_err(|error| refuse(error.to_string()))? else {
         if run.join("suite.jsonl").exists() {
@@ -49,31 +57,31 @@ fn resume(config: &Config, setup: &Setup, now: Fingerprint, run: &Path) -> Resul
         return Ok(None);
     };
     if let Some(part) =
-        changed_part(config, &Origin::read(run)?.as_run(&config.settings.path)?, now, checkpoint.fingerprint)
+        changed_part(config, &Config::as_run(run, &config.settings.path)?, now, checkpoint.fingerprint)
     {
         return Err(refuse(format!(
             "cannot resume {}: {part} has changed since the run began",
             run.display()
         )));
     }
-    tracing::info!("resuming after {}", crate::report::counted(checkpoint.executions, "execution"));
+    tracing::info!("resuming after {}", crate::text::counted(checkpoint.executions, "execution"));
     let state = Some(&checkpoint.state).filter(|_| checkpoint.fingerprint.layout == now.layout);
-    if let Some((ledger, state)) =
-        state.and_then(|state| checkpoint::decode::<(Ledger, search::State)>(state))
+    if let Some((state, search)) =
+        state.and_then(|state| checkpoint::decode::<(RunState, search::State)>(state))
     {
-        return Ok(Some((ledger, setup.resume_search(config, state))));
+        return Ok(Some((state, setup.resume_search(config, search))));
     }
     tracing::warn!(
         "the checkpoint is from another release of suitesmith, so the search starts again from its tests"
     );
-    let case = |input| Case::parsed(input, &setup.parser, &setup.runner.generator);
-    let cases: Vec<Case> = checkpoint.inputs.into_iter().map(case).collect();
-    let mut ledger = Ledger::new(&setup.runner.program);
-    (ledger.executions, ledger.time, ledger.progress_time) =
+    let input = |text| setup.parser.input(text, &setup.judge.generator);
+    let inputs: Vec<Input> = checkpoint.inputs.into_iter().map(input).collect();
+    let mut state = RunState::new(&setup.judge.gateway.program);
+    (state.executions, state.time, state.progress_time) =
         (checkpoint.executions, checkpoint.time, checkpoint.time);
-    ledger.timeline = Timeline::read(run).unwrap_or_default();
-    ledger.witnesses.clone_from(&cases);
-    Ok(Some((ledger, setup.search(config, cases)?)))
+    state.timeline = Timeline::read(run).unwrap_or_default();
+    state.witnesses.clone_from(&inputs);
+    Ok(Some((state, setup.search(config, inputs))))
 }
 
 /// Only the budget, the checkpoint interval and the subject's limits may differ.
@@ -99,7 +107,7 @@ fn changed_part(
 fn way_on(config: &Config, run: &Path) -> String {
     let unpack = || {
         let inputs = Checkpoint::read(run).ok()??.inputs;
-        suite::files::write_folder(run, "suite", inputs.iter().map(Vec::as_slice)).ok()
+        files::write_folder(run, "suite", inputs.iter().map(Vec::as_slice)).ok()
     };
     if !run.join("suite.jsonl").exists() && unpack().is_none() {
         return "start a new run in another folder, or replace this one with --overwrite".into();
@@ -114,8 +122,8 @@ fn way_on(config: &Config, run: &Path) -> String {
         .overrides
         .iter()
         .chain([&corpus])
-        .map(|set| format!(" --set {}", quoted(set)))
+        .map(|set| format!(" --set {}", quote::shell(set)))
         .collect();
-    let campaign = quoted(&config.settings.path.to_string_lossy());
+    let campaign = quote::shell(&config.settings.path.to_string_lossy());
     format!("start a new campaign from the old suite:\n    suitesmith run {campaign}{sets}")
 }

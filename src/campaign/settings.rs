@@ -7,8 +7,10 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use crate::error::{Error, Result, nearest};
+use crate::error::{Error, Result};
 use crate::grammar::{Diagnostic, Sources, Span};
+use crate::keys::{self, KeyError};
+use crate::search::FORMER_KEYS;
 
 /// The settings as the user wrote them.
 #[derive(Debug, Clone)]
@@ -31,10 +33,25 @@ impl Settings {
             Self { path: path.to_owned(), text, overrides: overrides.to_vec(), table: Table::new() };
         settings.table =
             parsed.map_err(|cause| settings.error_in_file(cause.message(), cause.span().unwrap_or(0..0)))?;
+        settings.rename_former_keys()?;
         for assignment in overrides {
             assign(&mut settings.table, assignment)?;
+            settings.rename_former_keys()?;
         }
         Ok(settings)
+    }
+
+    fn rename_former_keys(&mut self) -> Result<()> {
+        for (former, current) in FORMER_KEYS {
+            if self.get(former).is_some() && self.get(current).is_some() {
+                let error = self.error(former, &format!("`{former}` is another name for `{current}`"));
+                return Err(error.help("keep one of them"));
+            }
+            if let Some(value) = remove(&mut self.table, former) {
+                assign(&mut self.table, &format!("{current}={value}"))?;
+            }
+        }
+        Ok(())
     }
 
     /// The value of a dotted key.
@@ -46,7 +63,15 @@ impl Settings {
 
     /// Reads the table `[name]`.
     pub(crate) fn table<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
-        self.parse(name, self.section(name)?, &[])
+        keys::read(self.section(name)?).map_err(|error| self.blame(error.within(name)))
+    }
+
+    /// Reads a table whose keys belong to two structs.
+    pub(crate) fn split_table<A: DeserializeOwned, B: DeserializeOwned>(&self, name: &str) -> Result<(A, B)> {
+        let mut table = self.section(name)?;
+        let first = keys::take(&mut table);
+        let both = first.and_then(|first| Ok((first, keys::read(table)?)));
+        both.map_err(|error| self.blame(error.beside(keys::names::<A>()).within(name)))
     }
 
     /// A copy of the table `[name]`, which is empty where the file has none.
@@ -58,47 +83,16 @@ impl Settings {
         }
     }
 
-    /// Reads `table`, which is all or part of `[name]`. `others` are the keys that were taken out of it.
-    pub(crate) fn parse<T: DeserializeOwned>(&self, name: &str, table: Table, others: &[&str]) -> Result<T> {
-        table.try_into().map_err(|cause: toml::de::Error| {
-            let message = cause.message();
-            // The keys that lead to the error are only to be had from its last line.
-            let shown = cause.to_string();
-            let inner = shown.lines().last().and_then(|line| line.strip_prefix("in `")?.strip_suffix('`'));
-            let key = inner.map_or_else(|| name.to_owned(), |inner| format!("{name}.{inner}"));
-            let mut quoted = message.split('`').skip(1).step_by(2);
-            match quoted.next() {
-                Some(wrong) if message.starts_with("unknown field") => {
-                    self.unknown(&key, wrong, &quoted.chain(others.iter().copied()).collect::<Vec<_>>())
-                }
-                Some(wrong) if message.starts_with("unknown variant") => {
-                    let problem = format!("`{key}` cannot be `{}`", wrong.escape_debug());
-                    self.error(&key, &problem).help(suggestion(wrong, &quoted.collect::<Vec<_>>()))
-                }
-                Some(missing) if message.starts_with("missing field") => {
-                    self.error(&key, &format!("[{key}] needs the key `{missing}`"))
-                }
-                Some(first) if self.get(&format!("{key}.{first}")).is_some() => {
-                    self.error(&format!("{key}.{first}"), &format!("[{key}]: {message}"))
-                }
-                _ => self.error(&key, &format!("`{key}`: {message}")),
-            }
-        })
-    }
-
-    /// The error for a key `wrong` that the table `within` does not have. The top level is "".
-    pub(crate) fn unknown(&self, within: &str, wrong: &str, known: &[&str]) -> Error {
-        let shown = wrong.escape_debug();
-        let error = match within {
-            "" => self.error(wrong, &format!("there is no table [{shown}]")),
-            _ => self.error(&format!("{within}.{wrong}"), &format!("[{within}] has no key `{shown}`")),
-        };
-        error.help(suggestion(wrong, known))
+    /// The error for the user, which points at the key. That is dotted from the top of the file.
+    pub(crate) fn blame(&self, fault: KeyError) -> Error {
+        fault.help().into_iter().fold(self.error(&fault.key, &fault.to_string()), Error::help)
     }
 
     /// An error that points at the place where a dotted key got its value.
     pub(crate) fn error(&self, key: &str, message: &str) -> Error {
-        let (span, exact) = self.locate(key);
+        let mut former =
+            FORMER_KEYS.iter().filter(|(_, current)| *current == key).map(|(former, _)| self.locate(former));
+        let (span, exact) = former.find(|(_, exact)| *exact).unwrap_or_else(|| self.locate(key));
         let touches = |assignment: &&String| {
             let set = key_of(assignment);
             set == key || !exact && (is_inside(set, key) || is_inside(key, set))
@@ -132,20 +126,21 @@ impl Settings {
     }
 }
 
-/// The key of `KEY=VALUE`.
+/// The key of `KEY=VALUE`, by its name of today.
 pub(crate) fn key_of(assignment: &str) -> &str {
-    assignment.split_once('=').map_or(assignment, |(key, _)| key).trim()
+    let key = assignment.split_once('=').map_or(assignment, |(key, _)| key).trim();
+    FORMER_KEYS.iter().find(|(former, _)| *former == key).map_or(key, |(_, current)| current)
+}
+
+fn remove(table: &mut Table, key: &str) -> Option<Value> {
+    match key.split_once('.') {
+        Some((first, rest)) => remove(table.get_mut(first)?.as_table_mut()?, rest),
+        None => table.remove(key),
+    }
 }
 
 fn is_inside(key: &str, table: &str) -> bool {
     key.strip_prefix(table).is_some_and(|rest| rest.starts_with('.'))
-}
-
-fn suggestion(wrong: &str, known: &[&str]) -> String {
-    match nearest(wrong, known.iter().copied()) {
-        Some(name) => format!("did you mean `{name}`?"),
-        None => format!("the choices are `{}`", known.join("`, `")),
-    }
 }
 
 /// A value that is not TOML is a string, so that `search.algorithm=rnd` needs no quotes.

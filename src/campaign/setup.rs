@@ -5,15 +5,17 @@ use std::sync::Arc;
 use super::{Config, Options};
 use crate::derive::{self, Generator, Strategy};
 use crate::error::Result;
+use crate::grammar;
+use crate::judge::{Denotations, Gateway, Judge, Reference};
+use crate::language::SubjectKeys;
 use crate::learn::{self, Weights};
-use crate::oracle::Semantics;
 use crate::parse::{self, Corpus, Parser};
-use crate::search::{self, Candidate, Search};
-use crate::suite::{Case, Runner};
-use crate::{grammar, subject};
+use crate::search::{self, Search};
+use crate::semantics::Semantics;
+use crate::tree::Input;
 
 pub(super) struct Setup {
-    pub runner: Runner,
+    pub judge: Judge,
     pub jobs: usize,
     pub parser: Arc<Parser>,
     corpus: Corpus,
@@ -33,36 +35,37 @@ impl Setup {
         let settings = derive::Settings { seed: config.search.seed, ..config.derivation.clone() };
         let generator =
             Generator::new(grammar, &settings, weights.as_ref().map(Weights::as_slice), semantics.tags())?;
-        let start = |subject| subject::start(subject, &config.directory, jobs, &stop);
-        let subject = subject.map_or_else(|| start(config.subject()?), Ok)?;
-        let reference = config.reference.as_ref().map(start).transpose();
-        let reference = reference.map_err(|error| error.help("this is the subject of [reference]"))?;
-        let semantics = config.denotations.then_some(semantics);
-        let runner = Runner::new(subject, reference, Arc::new(generator), semantics, config.comparison, jobs);
-        Ok(Self { runner, jobs, parser, corpus })
+        let start = |keys: &SubjectKeys| keys.start(&config.directory, jobs, &stop);
+        let mut gateway =
+            Gateway::new(subject.map_or_else(|| start(config.subject()?), Ok)?, config.comparison);
+        gateway.fall_back_on_grammar(&generator);
+        if config.denotations && !semantics.is_empty() {
+            gateway.add_oracle(Denotations(semantics));
+        }
+        if let Some(reference) = &config.reference {
+            let reference =
+                start(reference).map_err(|error| error.help("this is the subject of [reference]"))?;
+            Reference::add_to(&mut gateway, reference);
+        }
+        let judge = Judge { gateway, generator: Arc::new(generator) };
+        Ok(Self { judge, jobs, parser, corpus })
     }
 
     /// A new search whose first tests are `earlier` and then the corpus.
-    pub(super) fn search(&self, config: &Config, earlier: Vec<Case>) -> Result<Search> {
+    pub(super) fn search(&self, config: &Config, earlier: Vec<Input>) -> Search {
         let samples = self
             .corpus
             .samples
             .iter()
             .filter(|_| config.samples.corpus_as_tests != Some(false))
-            .map(|sample| Candidate::new(sample.text.clone(), Some(sample.tree.clone())));
-        let first = earlier.into_iter().map(|case| Candidate::new(case.input, case.tree)).chain(samples);
-        let Runner { generator, program, .. } = &self.runner;
-        Search::new(
-            config.search.clone(),
-            generator.clone(),
-            self.parser.clone(),
-            program.clone(),
-            first.collect(),
-        )
+            .map(|sample| Input::sentence(sample.text.clone(), sample.tree.clone()));
+        let (Judge { generator, gateway }, first) =
+            (&self.judge, earlier.into_iter().chain(samples).collect());
+        Search::new(config.search.clone(), generator.clone(), self.parser.clone(), &gateway.program, first)
     }
 
     pub(super) fn resume_search(&self, config: &Config, state: search::State) -> Search {
-        Search::resume(config.search.clone(), self.runner.generator.clone(), self.parser.clone(), state)
+        Search::resume(config.search.clone(), self.judge.generator.clone(), self.parser.clone(), state)
     }
 }
 

@@ -7,8 +7,8 @@ use super::{Status, output};
 use crate::derive::{Generator, Sentences, Settings};
 use crate::error::{Error, Result};
 use crate::grammar;
-use crate::oracle::{Operations, Semantics};
-use crate::report::counted;
+use crate::semantics::{Operations, Semantics};
+use crate::text::counted;
 
 /// Find the faults in a grammar, or try out a campaign
 #[derive(clap::Args)]

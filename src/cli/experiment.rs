@@ -10,7 +10,7 @@ use super::run::interruptible;
 use super::{Status, output};
 use crate::error::{Error, Result};
 use crate::experiment::{self, Analysis, Executor, Experiment, Options, Progress};
-use crate::report::counted;
+use crate::text::counted;
 
 const CAUSES_SHOWN: usize = 5;
 
@@ -96,6 +96,7 @@ fn failure(analysis: &Analysis<'_>) -> Option<Error> {
 }
 
 pub(super) fn trial(args: TrialArgs) -> Result<Status> {
+    super::run::limit_threads(1);
     interruptible(|stop| {
         experiment::execute(&args.campaign, &args.run, &args.overrides, stop).map(|()| Status::Done)
     })

@@ -2,10 +2,15 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser};
+
 use super::{Status, output};
+use crate::campaign::Config;
 use crate::error::Result;
-use crate::export::{Format, export};
-use crate::report::counted;
+use crate::export::{Source, export};
+use crate::language::ADAPTERS;
+use crate::store;
+use crate::text::counted;
 
 /// Write a run's suite as tests that need no suitesmith
 #[derive(clap::Args)]
@@ -16,8 +21,8 @@ pub(super) struct Args {
     #[arg(value_name = "RUN_DIR")]
     run: PathBuf,
     /// The test runner, which must suit the subject's adapter
-    #[arg(long)]
-    format: Format,
+    #[arg(long, value_parser = formats())]
+    format: String,
     /// Where to write; the files of an earlier export are replaced, and no others
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -26,8 +31,24 @@ pub(super) struct Args {
     set: Vec<String>,
 }
 
+fn formats() -> PossibleValuesParser {
+    let all: std::collections::BTreeSet<_> = ADAPTERS.iter().flat_map(|adapter| adapter.formats).collect();
+    PossibleValuesParser::new(all.into_iter().map(|&(name, help)| PossibleValue::new(name).help(help)))
+}
+
 pub(super) fn run(args: Args) -> Result<Status> {
-    let exported = export(&args.run, &args.set, args.format, &args.out)?;
+    let (tests, failures) = (store::read_tests(&args.run)?, store::read_failures(&args.run)?);
+    let config = Config::of_run(&args.run, &args.set)?;
+    let subject = config.subject()?;
+    let source = Source {
+        name: &config.name(),
+        directory: &config.directory,
+        subject: &subject.common,
+        tolerance: config.comparison.tolerance,
+        tests: &tests,
+        failures: &failures,
+    };
+    let exported = export(subject.exporter(&args.format)?, source, &args.out)?;
     let (tests, out) = (counted(exported.tests, "test"), args.out.display());
     output::line(format_args!("wrote {tests} to {out}; run them there with: {}", exported.run_tests))?;
     if exported.failures > 0 {

@@ -7,10 +7,12 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{Status, output};
-use crate::derive::{self, CoverageTree, Generator, Sentence, Sentences, Strategy};
+use crate::derive::{self, CoverageTree, Generator, Sentences, Strategy};
 use crate::error::{Error, Result};
 use crate::grammar::{self, Grammar};
-use crate::oracle::{Expected, Operations, Semantics};
+use crate::judge::Expected;
+use crate::semantics::{Operations, Semantics};
+use crate::tree::Input;
 use crate::{learn, parse, search};
 
 /// Output is handed to stdout in pieces of about this many bytes.
@@ -106,7 +108,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
 
     let mut sentences = Sentences::new(&generator, args.seed);
     let mut evolved = (args.evolve > 0).then(|| {
-        search::drift(
+        search::breed_unselected(
             &generator,
             sentences.by_ref().take(args.count as usize).collect(),
             args.evolve,
@@ -121,7 +123,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         let Some(sentence) = evolved.as_mut().map_or_else(|| sentences.next(), Iterator::next) else { break };
         count += 1;
         if args.coverage {
-            sentence.tree.iter().for_each(|node| used[node.alt as usize] = true);
+            sentence.nodes().iter().for_each(|node| used[node.alt as usize] = true);
         }
         if args.coverage_tree.is_some() {
             sentences.record_in(&mut tree);
@@ -179,7 +181,7 @@ impl Args {
 
     fn write(
         &self,
-        sentence: &Sentence,
+        sentence: &Input,
         number: u64,
         grammar: &Grammar,
         semantics: &Semantics,
@@ -192,7 +194,7 @@ impl Args {
             fs::write(&path, &sentence.text).map_err(|cause| Error::io("write", &path, cause))?;
             file = Some(name);
         }
-        let requirements = self.requirements.then(|| derive::requirements(grammar, &sentence.tree));
+        let requirements = self.requirements.then(|| derive::requirements(grammar, sentence.nodes()));
         if self.format == Format::Jsonl {
             let is_text = std::str::from_utf8(&sentence.text).is_ok();
             let line = Line {
@@ -200,7 +202,7 @@ impl Args {
                 input: String::from_utf8_lossy(&sentence.text),
                 input_hex: (!is_text)
                     .then(|| sentence.text.iter().map(|byte| format!("{byte:02x}")).collect()),
-                expected: semantics.denote(&sentence.tree),
+                expected: semantics.denote(sentence.nodes()).map(Expected::from),
                 requirements,
             };
             serde_json::to_writer(&mut *out, &line).map_err(|cause| Error::environment(cause.to_string()))?;

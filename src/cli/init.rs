@@ -4,11 +4,14 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::{Status, output};
-use crate::campaign::{quoted, relative};
 use crate::error::{Error, Result};
 use crate::grammar;
-use crate::subject::Adapter;
+use crate::language::{self, ADAPTERS, Adapter, Scaffold};
+use crate::paths::relative;
+use crate::text::quote;
 
 /// Write a commented campaign and a harness that run as they are
 #[derive(clap::Args)]
@@ -20,8 +23,8 @@ pub(super) struct Args {
     #[arg(value_name = "DIR")]
     directory: PathBuf,
     /// How the program under test is run
-    #[arg(long, value_name = "NAME")]
-    adapter: Adapter,
+    #[arg(long, value_name = "NAME", value_parser = adapter_parser())]
+    adapter: &'static Adapter,
     /// Your grammar, which stays where it is [default: a small sample]
     #[arg(long, value_name = "FILE", num_args = 1)]
     grammar: Vec<PathBuf>,
@@ -30,10 +33,15 @@ pub(super) struct Args {
 const CAMPAIGN: &str = "campaign.toml";
 const SAMPLE: (&str, &str) = ("sample.grammar", include_str!("init/sample.grammar"));
 
+fn adapter_parser() -> impl TypedValueParser<Value = &'static Adapter> {
+    let names = PossibleValuesParser::new(ADAPTERS.map(|adapter| adapter.name));
+    names.try_map(|name| language::adapter(&name).ok_or("there is no such adapter"))
+}
+
 pub(super) fn run(Args { directory, adapter, grammar }: Args) -> Result<Status> {
     let has_terms =
         !grammar.is_empty() && grammar::load(&grammar, None)?.alts.iter().any(|alt| alt.term.is_some());
-    let (keys, harness) = subject(adapter);
+    let Scaffold { keys, files: harness } = adapter.scaffold;
     let mut files = harness.to_vec();
     files.extend(grammar.is_empty().then_some(SAMPLE));
     let names = files.iter().map(|(name, _)| *name).chain([CAMPAIGN]);
@@ -49,14 +57,14 @@ pub(super) fn run(Args { directory, adapter, grammar }: Args) -> Result<Status> 
     for file in &grammar {
         grammars.push(relative(&whole(&directory)?, &whole(file)?).to_string_lossy().into_owned());
     }
-    let campaign = campaign(&toml::Value::from(grammars), adapter, keys, has_terms);
+    let campaign = campaign(&toml::Value::from(grammars), adapter.name, keys, has_terms);
     for (name, content) in [(CAMPAIGN, campaign.as_str())].into_iter().chain(files) {
         let path = directory.join(name);
         let written = fs::File::create_new(&path).and_then(|mut file| file.write_all(content.as_bytes()));
         written.map_err(|cause| Error::io("write", &path, cause))?;
         output::line(path.display())?;
     }
-    let campaign = quoted(&directory.join(CAMPAIGN).to_string_lossy());
+    let campaign = quote::shell(&directory.join(CAMPAIGN).to_string_lossy());
     output::note(format_args!(
         "\nIt runs as it is. To test your own program, edit {} and [subject].\n  \
          suitesmith check {campaign}\n  suitesmith run {campaign}",
@@ -65,7 +73,7 @@ pub(super) fn run(Args { directory, adapter, grammar }: Args) -> Result<Status> 
     Ok(Status::Done)
 }
 
-fn campaign(grammars: &toml::Value, adapter: Adapter, keys: &str, has_terms: bool) -> String {
+fn campaign(grammars: &toml::Value, adapter: &str, keys: &str, has_terms: bool) -> String {
     let denotations = match has_terms {
         true => {
             "denotations = false         # remove this line once the harness calls the program that the grammar describes\n"
@@ -100,54 +108,4 @@ time = "10s"
 # stagnation = "10m"        # time with no new coverage
 "#
     )
-}
-
-/// The adapter's own keys, and the files that they name. The harness comes first.
-fn subject(adapter: Adapter) -> (&'static str, &'static [(&'static str, &'static str)]) {
-    match adapter {
-        Adapter::Python => (
-            r#"entry = "harness.py:run"
-instrument = ["harness"]    # the modules or packages whose branches count
-rejects = ["ValueError"]    # how the subject says "not a valid input"; any other exception is a crash
-# path = ["../../src"]      # where to look for modules"#,
-            &[("harness.py", include_str!("init/harness.py"))],
-        ),
-        Adapter::Node => (
-            r#"entry = "harness.cjs:run"
-instrument = ["*.cjs"]      # the files whose branches count
-rejects = ["SyntaxError"]   # how the subject says "not a valid input"; any other exception is a crash"#,
-            // The ending keeps it CommonJS inside a package of ES modules.
-            &[("harness.cjs", include_str!("init/harness.js"))],
-        ),
-        Adapter::C => (
-            r#"sources = ["harness.c"]     # C or C++; add yours, as in "../../src/*.c"
-# flags = ["-I../../include", "-fsanitize=address"]"#,
-            &[("harness.c", include_str!("init/harness.c"))],
-        ),
-        Adapter::Rust => (
-            r#"manifest = "Cargo.toml"     # add your crate to its dependencies
-entry = "harness::run"
-instrument = ["harness"]    # the crates whose branches count"#,
-            &[
-                ("harness.rs", include_str!("init/harness.rs.in")),
-                ("Cargo.toml", include_str!("init/Cargo.toml.in")),
-            ],
-        ),
-        Adapter::Jvm => (
-            r#"sources = ["Harness.java"]  # compiled for you
-# classpath = ["../../target/classes"]
-entry = "Harness#run"
-instrument = ["Harness"]    # the packages or classes whose branches count
-rejects = ["IllegalArgumentException"]  # "not a valid input"; any other exception is a crash"#,
-            &[("Harness.java", include_str!("init/Harness.java"))],
-        ),
-        Adapter::Exec => (
-            r#"command = ["sh", "harness.sh", "{}"]    # {} is a file with the input; without it, stdin has the input"#,
-            &[("harness.sh", include_str!("init/harness.sh"))],
-        ),
-        Adapter::Custom => (
-            r#"command = ["python3", "adapter.py"]     # `suitesmith check` tells whether it keeps to the protocol"#,
-            &[("adapter.py", include_str!("init/adapter.py"))],
-        ),
-    }
 }

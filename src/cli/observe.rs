@@ -4,24 +4,26 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use serde_json::json;
 
 use super::run::interruptible;
 use super::{Status, output};
-use crate::analysis::observe::{Analysis, Fp, Identity, Method, Part};
+use crate::campaign::Config;
 use crate::campaign::observe::{Survey, rounded};
-use crate::campaign::{Config, Origin};
 use crate::error::{Error, Result};
-use crate::report::counted;
+use crate::language;
+use crate::observe::{Analysis, Fp, Method, Part};
+use crate::paths::{absolute, has_extension};
 use crate::stop::Stop;
-use crate::text::show;
-use crate::{subject, suite};
+use crate::store::observed::Identity;
+use crate::store::{self, Origin};
+use crate::subject::Setting;
+use crate::text::{counted, show};
 
 /// Rank the variables whose values would expose the most faults
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   suitesmith observe src/*.c -- -Iinclude -DNDEBUG
-  suitesmith observe app.jar target/test-classes --entry 'com.acme.*Test'
+  suitesmith observe app.jar target/test-classes --entry 'com.acme.*TestRecord'
   suitesmith observe campaign.toml    cut to what the harness can reach
   suitesmith observe runs/lua-1       cut to what the suite runs")]
 pub(super) struct Args {
@@ -93,26 +95,24 @@ fn rank(args: &Args, stop: &Stop) -> Result<Vec<Ranked>> {
     let method = |usual: Method| Method { alpha: args.alpha.unwrap_or(usual.alpha), fp: args.fp };
     let mut part = Part { entries: args.entry.clone(), source_path: &args.source_path, ..Part::default() };
     let analysis = match args.files.as_slice() {
-        [run] if run.join("run.json").exists() => {
+        [run] if Origin::exists(run) => {
             refuse_for("a run", args, !args.entry.is_empty())?;
-            let (config, tests) = (Origin::read(run)?.config(run, &[])?, suite::read_tests(run)?);
+            let (config, tests) = (Config::of_run(run, &[])?, store::read_tests(run)?);
             let survey = Survey::new(&config, &tests, &args.source_path, stop)?;
             return Ok(describe(&survey.analysis, survey.rank(top, method(Method::FOR_SUITES))));
         }
         [campaign] if has_extension(campaign, &["toml"]) => {
             refuse_for("a campaign", args, false)?;
             let config = Config::load(campaign, &[])?;
-            let subject = config.observable_subject()?;
-            if part.entries.is_empty() {
-                part.entries.push(match &subject.entry {
-                    Some(entry) if entry.contains('#') => entry.clone(),
-                    Some(class) => format!("{class}#fuzzerTestOneInput"),
-                    None => "LLVMFuzzer*".into(),
-                });
-            }
-            Analysis::read(subject, &subject::prepare(subject, &config.directory, stop)?, &part, stop)?
+            let (observer, subject) = (config.observer()?, config.subject()?);
+            part.entries.extend(args.entry.is_empty().then(|| observer.entry()));
+            let directory = subject.prepare(&config.directory, stop)?;
+            observer.read(Setting { config: &subject.common, directory: &directory, stop }, &part)?
         }
-        _ => Analysis::read(&subject_of(args)?, &subject::absolute(Path::new(""))?, &part, stop)?,
+        files => {
+            let setting = Setting { config: &Default::default(), directory: &absolute(Path::new(""))?, stop };
+            language::observer_of(files, &args.flags, &args.instrument)?.read(setting, &part)?
+        }
     };
     Ok(describe(&analysis, analysis.rank(top, method(Method::default()))))
 }
@@ -127,36 +127,6 @@ fn refuse_for(what: &str, args: &Args, has_entry: bool) -> Result<()> {
         Err(Error::usage(format!("{option} cannot go with {what}"))
             .help("the campaign's [subject] says what the program is"))
     })
-}
-
-/// The files as the `[subject]` of a campaign would name them.
-fn subject_of(args: &Args) -> Result<subject::Config> {
-    let is_c = |path: &PathBuf| has_extension(path, &["c", "h"]) && !path.is_dir();
-    let is_compiled = |path: &PathBuf| path.is_dir() || has_extension(path, &["jar", "class"]);
-    let is_jvm = |path: &PathBuf| is_compiled(path) || has_extension(path, &["java"]);
-    if let Some(other) = args.files.iter().find(|path| !is_c(path) && !is_jvm(path)) {
-        return Err(Error::usage(format!("{} is neither C nor for the JVM", other.display()))
-            .help("name .c files; or .jar, .class and .java files and folders of classes; or one campaign"));
-    }
-    let table = if args.files.iter().all(is_c) {
-        json!({"adapter": "c", "sources": names(&args.files)?, "flags": args.flags, "instrument": args.instrument})
-    } else if args.files.iter().all(is_jvm) && args.flags.is_empty() {
-        let (classpath, sources): (Vec<_>, Vec<_>) = args.files.iter().cloned().partition(is_compiled);
-        json!({"adapter": "jvm", "classpath": names(&classpath)?, "sources": names(&sources)?, "instrument": args.instrument})
-    } else {
-        return Err(Error::usage("C files and compiler flags cannot go with classes, jars or folders")
-            .help("rank one program at a time, and name each C file"));
-    };
-    serde_json::from_value(table).map_err(|cause| Error::usage(cause.to_string()))
-}
-
-fn names(paths: &[PathBuf]) -> Result<Vec<&str>> {
-    let refuse = |path: &Path| Error::usage(format!("the name of {} is not UTF-8", path.display()));
-    paths.iter().map(|path| path.to_str().ok_or_else(|| refuse(path))).collect()
-}
-
-fn has_extension(path: &Path, known: &[&str]) -> bool {
-    path.extension().is_some_and(|extension| known.iter().any(|known| extension == *known))
 }
 
 fn describe(analysis: &Analysis, chosen: Vec<(usize, f64)>) -> Vec<Ranked> {

@@ -7,7 +7,6 @@ use super::run::{Common, describe, interruptible};
 use super::{Status, output};
 use crate::campaign::{self, Config, Reduced};
 use crate::error::Result;
-use crate::report;
 
 /// Print the simplest input that fails as a given one does, or that covers as much
 #[derive(clap::Args)]
@@ -30,19 +29,19 @@ pub(super) fn run(args: Args) -> Result<Status> {
                 output::note(describe(&failure));
                 (failure.input, Status::Finding)
             }
-            Reduced::Passing(case) if case.tree.is_none() => {
+            Reduced::Passing(input) if input.tree.is_none() => {
                 output::note(
                     "the input is not in the grammar's language, and does not fail; this covers as much",
                 );
-                (case.input, Status::Finding)
+                (input.text, Status::Finding)
             }
-            Reduced::Passing(case) => {
+            Reduced::Passing(input) => {
                 output::note("the input does not fail; this covers as much");
-                (case.input, Status::Done)
+                (input.text, Status::Done)
             }
         };
         match std::io::stdout().is_terminal() {
-            true => output::line(report::shown(&input))?,
+            true => output::line(crate::text::show_lines(&input))?,
             false => drop(output::write(&input)?),
         }
         Ok(status)

@@ -5,17 +5,16 @@ use std::time::Instant;
 
 use super::run::interruptible;
 use super::{Status, output};
+use crate::campaign::Config;
 use crate::campaign::observe::{self, Found};
-use crate::campaign::{self, Origin};
+use crate::campaign::replay::{self, Replayed, Stored, replay};
 use crate::error::{Error, Result};
-use crate::oracle::OracleKind;
-use crate::report::{self, counted};
+use crate::judge::OracleKind;
+use crate::report;
 use crate::stop::Stop;
-use crate::subject;
-use crate::suite::observed::{self, Observed};
-use crate::suite::replay::{Replayed, Stored, replay};
-use crate::suite::{self, Failure, Test, files};
-use crate::text::show;
+use crate::store::observed::{self, Observed};
+use crate::store::{self, FailureRecord, TestRecord, files};
+use crate::text::{counted, show};
 
 /// Run a stored suite against the program as it is now
 #[derive(clap::Args)]
@@ -50,23 +49,25 @@ fn run_until(args: &Args, stop: &Stop) -> Result<Status> {
     let only: Vec<&Path> =
         args.only.iter().map(|path| path.strip_prefix(&args.run).unwrap_or(path)).collect();
     let wants_suite = only.iter().any(|path| !path.starts_with("failures"));
-    let tests = if wants_suite { suite::read_tests(&args.run)? } else { Vec::new() };
-    let _lock = args.accept.then(|| campaign::lock(&args.run)).transpose()?;
-    let failures = suite::read_failures(&args.run)?;
-    let config = Origin::read(&args.run)?.config(&args.run, &args.set)?;
+    let tests = if wants_suite { store::read_tests(&args.run)? } else { Vec::new() };
+    let _lock = args.accept.then(|| store::lock(&args.run)).transpose()?;
+    let failures = store::read_failures(&args.run)?;
+    let config = Config::of_run(&args.run, &args.set)?;
     let stored = select(&tests, &failures, &only)?;
-    // One process, so that a suite meets any state of the subject in the same order on every machine.
-    let mut subject = subject::start(config.subject()?, &config.directory, 1, stop)?;
+    let mut gateway = replay::gateway(&config, stop)?;
     let started = Instant::now();
-    let mut replay = replay(subject.as_mut(), &stored, &config.comparison, stop)?;
+    let mut replay = replay(&mut gateway, &stored, stop)?;
     let found = match config.observe > 0 && !stop.reached() {
         true => observe::check(&config, &observed::read(&args.run)?, &tests, &mut replay.tests, stop)?,
         false => Found::default(),
     };
     if let Some(path) = &args.junit {
-        let xml = report::junit(&config.name(), &replay.tests, started.elapsed());
+        let tests: Vec<_> = replay.tests.iter().map(Replayed::for_junit).collect();
+        let xml = || report::junit(&config.name(), &tests, started.elapsed());
         let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-        folder.and_then(|()| std::fs::write(path, xml)).map_err(|cause| Error::io("write", path, cause))?;
+        folder
+            .and_then(|()| std::fs::write(path, xml()?))
+            .map_err(|cause| Error::io("write", path, cause))?;
     }
     let changed: Vec<&Replayed<'_>> = replay.tests.iter().filter(|test| !test.passed()).collect();
     for test in &changed {
@@ -92,7 +93,7 @@ fn run_until(args: &Args, stop: &Stop) -> Result<Status> {
     let mut line =
         format!("{} passed, {} failed", replay.tests.len() - changed.len(), changed.len() - accepted);
     line.extend(args.accept.then(|| format!(", {accepted} accepted")));
-    let total = subject.program().branches.len();
+    let total = gateway.program.branches.len();
     line.extend((total > 0).then(|| format!("; {} of {total} branches covered", replay.branches_covered)));
     line.extend(
         (!found.present.is_empty())
@@ -120,7 +121,11 @@ fn run_until(args: &Args, stop: &Stop) -> Result<Status> {
     Ok(if changed.len() > accepted { Status::Finding } else { Status::Done })
 }
 
-fn select<'a>(tests: &'a [Test], failures: &'a [Failure], only: &[&Path]) -> Result<Vec<Stored<'a>>> {
+fn select<'a>(
+    tests: &'a [TestRecord],
+    failures: &'a [FailureRecord],
+    only: &[&Path],
+) -> Result<Vec<Stored<'a>>> {
     let mut stored: Vec<Stored<'a>> =
         tests.iter().map(Stored::from).chain(failures.iter().map(Stored::from)).collect();
     let matches = |test: &Stored<'_>, path: &Path| Path::new(test.file).starts_with(path);
@@ -136,7 +141,7 @@ fn select<'a>(tests: &'a [Test], failures: &'a [Failure], only: &[&Path]) -> Res
 }
 
 /// Variables take their positions of today, and those that are gone are forgotten.
-fn accept(run: &Path, mut tests: Vec<Test>, changed: &[&Replayed<'_>], found: &Found) -> Result<()> {
+fn accept(run: &Path, mut tests: Vec<TestRecord>, changed: &[&Replayed<'_>], found: &Found) -> Result<()> {
     for test in &mut tests {
         let replayed = changed.iter().find(|it| it.stored.file == test.file && it.is_acceptable());
         if let Some(expected) = replayed.and_then(|replayed| replayed.new_recording()) {

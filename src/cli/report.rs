@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::{Status, output};
 use crate::error::Result;
-use crate::suite::Results;
-use crate::{campaign, report};
+use crate::report;
+use crate::store::{self, Results};
 
 /// Write a run's report.html and lcov.info again, from its stored results
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Status> {
     let results = Results::read(&args.run)?;
-    let _lock = campaign::lock(&args.run)?;
+    let _lock = store::lock(&args.run)?;
     report::write(&args.run, &results)?;
     output::line(args.run.join("report.html").display())?;
     Ok(Status::Done)

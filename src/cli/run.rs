@@ -6,16 +6,15 @@ use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
 use indicatif::HumanCount;
-use progress::Display;
 
 use super::{Status, output};
-use crate::campaign::{self, Config, Existing, Folder, Options, quoted};
+use crate::campaign::{self, Config, Options};
 use crate::error::Result;
-use crate::oracle::OracleKind;
-use crate::report::{counted, percent};
+use crate::judge::OracleKind;
 use crate::stop::Stop;
-use crate::suite::{End, Failure, Results};
-use crate::text::show;
+use crate::store::{End, Existing, FailureRecord, Folder, Results};
+use crate::text::{counted, percent, quote, show};
+use progress::Display;
 
 const FAILURES_SHOWN: usize = 10;
 
@@ -57,10 +56,19 @@ pub(super) struct Common {
 
 impl Common {
     pub(super) fn options(&self, stop: &Stop) -> Options {
-        Options {
-            jobs: self.jobs.map_or(0, |jobs| jobs.get().into()),
-            stop: stop.clone(),
-            ..Options::default()
+        let jobs = self.jobs.map_or(0, |jobs| jobs.get().into());
+        limit_threads(jobs);
+        Options { jobs, stop: stop.clone(), ..Options::default() }
+    }
+}
+
+/// Gives the engine's own work one thread for each job, and no more than there are cores. `RAYON_NUM_THREADS`
+/// overrides that, and 0 jobs are one for each core.
+pub(super) fn limit_threads(jobs: usize) {
+    if std::env::var_os("RAYON_NUM_THREADS").is_none() {
+        let threads = jobs.min(std::thread::available_parallelism().map_or(1, usize::from));
+        if let Err(cause) = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global() {
+            tracing::warn!("cannot limit the engine to {}: {cause}", counted(threads, "thread"));
         }
     }
 }
@@ -87,16 +95,19 @@ pub(super) fn run(args: Args) -> Result<Status> {
             Some(out) if args.resume => Folder::claim(out, Existing::Resume),
             Some(out) if args.overwrite => Folder::claim(out, Existing::Overwrite),
             Some(out) => Folder::claim(out, Existing::Refuse),
-            None if args.resume => Folder::claim(&Folder::latest(&config)?, Existing::Resume),
-            None => Folder::create(&config),
+            None if args.resume => {
+                Folder::claim(&Folder::latest(&config.name(), &args.campaign)?, Existing::Resume)
+            }
+            None => Folder::create(&config.name()),
         }?;
-        let config = folder.configure(config)?;
+        let config = config.continuing(&folder)?;
         let mut display = Display::new(&folder.path);
         let results =
             campaign::run(&config, args.common.options(stop), Some(&folder), &mut |now| display.show(now));
         drop(display);
         let (campaign, out) = (args.campaign.to_string_lossy(), folder.path.to_string_lossy());
-        let resume = format!("suitesmith run {} --out {} --resume", quoted(&campaign), quoted(&out));
+        let resume =
+            format!("suitesmith run {} --out {} --resume", quote::shell(&campaign), quote::shell(&out));
         let results = results.map_err(|error| {
             match folder.can_resume() && error.kind() != crate::ErrorKind::Usage {
                 true => error.help(format!("once that is mended, go on with: {resume}")),
@@ -163,7 +174,7 @@ fn print(results: &Results, run: &Path) -> Result<()> {
     ))
 }
 
-pub(super) fn describe(failure: &Failure) -> String {
+pub(super) fn describe(failure: &FailureRecord) -> String {
     let labels = [
         (failure.count > 1).then(|| counted(failure.count, "time")),
         failure.flaky.then(|| "flaky".into()),

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{Status, output};
-use crate::analysis::solve::{Options, solve};
 use crate::error::Result;
-use crate::report::counted;
+use crate::solve::{Options, solve};
+use crate::text::counted;
 
 /// Write unit tests that take every branch of a C file's functions
 #[derive(clap::Args)]
@@ -17,7 +17,7 @@ pub(super) struct Args {
     /// The C file under test
     #[arg(value_name = "FILE.c")]
     file: PathBuf,
-    /// Test only this function; repeat for more
+    /// TestRecord only this function; repeat for more
     #[arg(long = "function", value_name = "NAME")]
     functions: Vec<String>,
     /// Where to write tests.c and solve.json

@@ -1,8 +1,8 @@
 //! Makes a sentence of a tree, deriving again the few parts that cannot stay.
 
-use super::{Deriver, Sentence};
+use super::Deriver;
 use crate::random::Random;
-use crate::tree::{self, Node, Tree, Unprintable};
+use crate::tree::{self, Input, Node, Tree, Unprintable};
 
 /// The most repairs to one tree. Each costs a pass over it.
 const MAX_REPAIRS: u32 = 100;
@@ -13,7 +13,7 @@ const TRIES_PER_LEVEL: usize = 3;
 impl Deriver<'_> {
     /// Binds the identifiers and prints the text. A use with no name in scope, or a token that would not lex back,
     /// is derived again, and the tree grows no further than the size limit for it.
-    pub(crate) fn finish(&mut self, mut nodes: Vec<Node>, random: &mut Random) -> Option<Sentence> {
+    pub(crate) fn finish(&mut self, mut nodes: Vec<Node>, random: &mut Random) -> Option<Input> {
         let generator = self.generator;
         let limit = nodes.len().max(generator.max_size as usize);
         // The node that failed furthest to the right, and how often that has not been passed.
@@ -31,7 +31,7 @@ impl Deriver<'_> {
                 at.unwrap_or(0)
             } else {
                 let node = match self.printer.print(&nodes) {
-                    Ok(text) => return Some(Sentence { text: text.to_vec(), tree: Tree::new(nodes) }),
+                    Ok(text) => return Some(Input::sentence(text.to_vec(), Tree::new(nodes))),
                     Err(Unprintable { node }) => node,
                 };
                 (front, failures) = if node > front { (node, 0) } else { (front, failures + 1) };

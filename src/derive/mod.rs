@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::grammar::{Binding, Grammar, Leaf, RuleKind, StateId, States, Tuple};
 use crate::random;
-use crate::tree::{Identifier, Node, Tags, Tree};
+use crate::tree::{Identifier, Input, Node, Tags, Tree};
 pub(crate) use coverage_tree::CoverageTree;
 pub(crate) use grow::Deriver;
 pub(crate) use nestings::Nestings;
@@ -71,13 +71,6 @@ impl Default for Settings {
     fn default() -> Self {
         Self { strategy: Strategy::Gena, annotations: true, max_size: None, drop_selectors: 0.0, seed: 0 }
     }
-}
-
-/// A tree with its text.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Sentence {
-    pub tree: Tree,
-    pub text: Vec<u8>,
 }
 
 /// A grammar made ready for derivation. Each thread works through a [`Deriver`] of its own.
@@ -191,8 +184,15 @@ impl Generator {
     }
 
     /// Makes a sentence of an edited tree, as [`Deriver::finish`] does, and the same one each time.
-    pub(crate) fn finish(&self, nodes: Vec<Node>) -> Option<Sentence> {
+    pub(crate) fn finish(&self, nodes: Vec<Node>) -> Option<Input> {
         self.deriver().finish(nodes, &mut random::stream(0, [0; 3]))
+    }
+
+    /// The text with a tree from the parser, which gets the types that it would have been derived under.
+    pub(crate) fn typed(&self, text: Vec<u8>, parsed: &[Node]) -> Input {
+        let mut nodes = parsed.to_vec();
+        self.retype(&mut nodes, self.grammar.start);
+        Input::sentence(text, Tree::new(nodes))
     }
 
     /// Whether each alternative can be part of a generated sentence.

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::coverage_tree::{CoverageTree, Turn};
-use super::{Deriver, Generator, Sentence, Strategy};
+use super::{Deriver, Generator, Strategy};
 use crate::error::Error;
 use crate::random::{self, Random};
+use crate::tree::Input;
 
 /// Up to this size the coverage tree records every derivation. In a large tree few branches are ever exhausted, so
 /// from then on a structure is kept as a hash, and enters the tree only when it comes up again.
@@ -49,11 +50,7 @@ impl History {
 impl Deriver<'_> {
     /// A sentence of the start rule. Under Gena, its structure is not in `history`, if one is given.
     /// `None` if this try gave no text that reads back as itself.
-    pub(crate) fn sentence(
-        &mut self,
-        history: Option<&mut History>,
-        random: &mut Random,
-    ) -> Option<Sentence> {
+    pub(crate) fn sentence(&mut self, history: Option<&mut History>, random: &mut Random) -> Option<Input> {
         let Some(history) = history.filter(|_| self.generator.strategy == Strategy::Gena) else {
             let nodes = self.whole(None, random);
             return self.finish(nodes, random);
@@ -111,9 +108,9 @@ impl<'a> Sentences<'a> {
 }
 
 impl Iterator for Sentences<'_> {
-    type Item = Sentence;
+    type Item = Input;
 
-    fn next(&mut self) -> Option<Sentence> {
+    fn next(&mut self) -> Option<Input> {
         let generator = self.deriver.generator;
         let gena = generator.strategy == Strategy::Gena;
         let annotated = generator.states.states.len() > generator.grammar.rules.len();

@@ -85,8 +85,8 @@ fn the_size_limit_bounds_width_and_depth_under_every_strategy() {
     for strategy in STRATEGIES {
         let generator = generator("e ::= e e e @20 | 1..9 ;", strategy, 100);
         let sentences: Vec<_> = Sentences::new(&generator, 1).take(200).collect();
-        sentences.iter().for_each(|sentence| assert_valid(&generator, &sentence.tree));
-        assert!(sentences.len() == 200 && sentences.iter().any(|sentence| sentence.tree.len() > 50));
+        sentences.iter().for_each(|sentence| assert_valid(&generator, sentence.nodes()));
+        assert!(sentences.len() == 200 && sentences.iter().any(|sentence| sentence.nodes().len() > 50));
     }
 }
 
@@ -160,7 +160,7 @@ fn identifiers_are_typed_and_in_scope_under_every_strategy() {
         let generator = generator(SCOPED, strategy, 200);
         let mut uses = 0;
         for sentence in Sentences::new(&generator, 2).take(300) {
-            assert_valid(&generator, &sentence.tree);
+            assert_valid(&generator, sentence.nodes());
             assert_scoped(&sentence.text);
             uses += sentence.text.windows(3).filter(|window| window == b"= v").count();
         }
@@ -187,8 +187,8 @@ fn figure_4_of_the_annotation_paper_keeps_its_types_and_repairs_declarations() {
     let generator = generator(FIGURE_4, Strategy::Uniform, 100);
     let mut seen = HashSet::new();
     for sentence in Sentences::new(&generator, 1).take(500) {
-        assert_valid(&generator, &sentence.tree);
-        let text = String::from_utf8(sentence.text).unwrap();
+        assert_valid(&generator, sentence.nodes());
+        let text = String::from_utf8(sentence.text.clone()).unwrap();
         for stat in text.split(';') {
             assert!(
                 !(stat.contains("true") || stat.contains("''")) || !stat.contains(['%', '*', '[']),
@@ -201,7 +201,7 @@ fn figure_4_of_the_annotation_paper_keeps_its_types_and_repairs_declarations() {
         }
         seen.extend(["[0.5];", "[1];", "()", "%", "*"].into_iter().filter(|part| text.contains(part)));
         let names = sentence
-            .tree
+            .nodes()
             .iter()
             .filter(|node| matches!(generator.grammar.leaf(node.alt), Some(Leaf::Identifier(_))));
         for name in names
@@ -261,7 +261,7 @@ fn a_parsed_tree_gets_the_types_that_it_was_derived_under() {
         generator.retype(&mut nodes, generator.grammar.start).then_some(nodes)
     };
     for sentence in Sentences::new(&generator, 3).take(50) {
-        assert_eq!(retyped(&sentence.text).unwrap(), *sentence.tree);
+        assert_eq!(retyped(&sentence.text).unwrap(), sentence.nodes());
     }
     assert_eq!(retyped(b"{ int v1 = 'a' ; } "), None);
     assert_eq!(retyped(b"{ break ; } "), None);

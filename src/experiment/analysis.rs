@@ -11,7 +11,7 @@ use super::statistics::{RankSum, Spread, holm, rank_sum};
 use super::trial::Trial;
 use super::verdict::{self, Verdict};
 use crate::error::Result;
-use crate::suite::{End, Summary};
+use crate::store::{End, Summary};
 
 const DROP_KEY: &str = "derivation.drop_selectors";
 

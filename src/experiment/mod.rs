@@ -14,16 +14,15 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
+use crate::campaign::Config;
+use crate::error::{Error, ErrorKind, Result, nearest};
+use crate::stop::Stop;
 pub(crate) use analysis::Analysis;
 pub(crate) use file::Experiment;
 use record::State;
 use slurm::Slurm;
 use trial::Trial;
 pub(crate) use trial::execute;
-
-use crate::campaign::{self, Config};
-use crate::error::{Error, ErrorKind, Result, nearest};
-use crate::stop::Stop;
 
 /// Where trials run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -148,7 +147,7 @@ fn run_trials(
 fn prepare(config: &Config, stop: &Stop) -> Result<()> {
     trial::grammar_digest(config)?;
     let mut subjects = [config.subject()?].into_iter().chain(&config.reference);
-    subjects.try_for_each(|subject| crate::subject::start(subject, &config.directory, 1, stop).map(drop))
+    subjects.try_for_each(|subject| subject.start(&config.directory, 1, stop).map(drop))
 }
 
 /// Takes a folder that is new, empty or an experiment's, for this process alone.
@@ -163,7 +162,7 @@ fn claim(out: &Path) -> Result<fs::File> {
         .help("name a new or empty folder with --out"));
     }
     fs::create_dir_all(&trials).map_err(|cause| Error::io("create", &trials, cause))?;
-    campaign::lock(out)
+    crate::store::lock(out)
 }
 
 fn check_names(what: &str, names: &[String], known: &[String]) -> Result<()> {

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::file::leaves;
-use crate::campaign::Config;
+use crate::campaign::{Config, key_of};
 use crate::error::{Error, ErrorKind, Result};
-use crate::suite::{Results, Summary, files};
+use crate::store::{Results, Summary, files};
 
 const FILE: &str = "trial.json";
 /// A longer curve is thinned, since no plot could show it.
@@ -48,7 +48,11 @@ impl State {
     pub(super) fn read(run: &Path) -> Result<Self> {
         if is_finished(run) {
             let again = format!("delete {} to run that trial again", run.display());
-            return files::read_json(&run.join(FILE)).map(Self::Finished).map_err(|error| error.help(again));
+            let mut record: Box<Record> =
+                files::read_json(&run.join(FILE)).map_err(|error| error.help(again))?;
+            let renamed = |(key, value): (String, String)| (key_of(&key).to_owned(), value);
+            record.settings = record.settings.into_iter().map(renamed).collect();
+            return Ok(Self::Finished(record));
         }
         if has_failed(run) {
             files::read_json(&run.with_extension("failed")).map(Self::Failed)

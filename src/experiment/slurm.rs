@@ -16,10 +16,9 @@ use serde::Deserialize;
 use super::Watch;
 use super::record::{digest, forget_failure, has_failed, is_finished, note_failure};
 use super::trial::Trial;
-use crate::campaign::quoted;
 use crate::error::{Error, Result};
-use crate::report::counted;
-use crate::suite::files;
+use crate::store::files;
+use crate::text::{counted, quote};
 
 /// Slurm's own default allows no more tasks in an array.
 const MAX_ARRAY: usize = 1000;
@@ -244,7 +243,7 @@ fn has_ended(trial: &Trial<'_>) -> bool {
 fn script(program: &Path, trials: &[&Trial<'_>]) -> Result<String> {
     let word = |word: &OsStr| {
         let refusal = || Error::usage(format!("{} is not UTF-8, which a Slurm job needs", word.display()));
-        word.to_str().map(quoted).ok_or_else(refusal)
+        word.to_str().map(quote::shell).ok_or_else(refusal)
     };
     let here = std::env::current_dir().map_err(|cause| Error::io("find", Path::new("."), cause))?;
     let mut script =

@@ -99,7 +99,7 @@ mod tests {
 
     use super::*;
 
-    /// A line that scripts/scipy-samples wrote.
+    /// A line that scripts/measure/scipy-samples wrote.
     #[derive(Debug, Deserialize)]
     struct Sample {
         a: Vec<f64>,

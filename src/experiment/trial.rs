@@ -7,10 +7,10 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::file::{Cell, Experiment};
 use super::record::{self, Record, State};
-use crate::campaign::{self, Config, Existing, Folder, Options, Origin};
+use crate::campaign::{self, Config, Options};
 use crate::error::{Error, ErrorKind, Result};
 use crate::stop::Stop;
-use crate::suite::End;
+use crate::store::{End, Existing, Folder};
 
 pub(super) struct Trial<'a> {
     pub cell: &'a Cell,
@@ -103,7 +103,7 @@ pub(crate) fn execute(campaign: &Path, run: &Path, overrides: &[String], stop: &
         return Ok(());
     }
     let outcome = Config::load(campaign, overrides).and_then(|config| {
-        let earlier = Origin::read(run).and_then(|origin| origin.as_run(campaign));
+        let earlier = Config::as_run(run, campaign);
         if earlier.is_ok_and(|earlier| earlier.settings.table == config.settings.table) {
             match attempt(&config, run, Existing::Resume, stop) {
                 Err(error) if error.kind() == ErrorKind::Usage => tracing::warn!("starting afresh: {error}"),

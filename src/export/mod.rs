@@ -1,39 +1,32 @@
-//! Writes a stored suite as tests for other runners.
+//! What all exports share. Each language writes its own tests, as an [`Exporter`].
 
-mod c;
-mod cargo;
-mod case;
-mod junit;
-mod literal;
-mod node;
-mod pytest;
+mod test;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::campaign::{self, Origin};
 use crate::error::{Error, Result};
-use crate::subject::{self, Adapter};
-use crate::suite::{self, files};
-use case::Case;
-pub(crate) use literal::c as c_literal;
+use crate::paths::{self, absolute, relative};
+use crate::store::{FailureRecord, TestRecord, files};
+use crate::subject;
+pub(crate) use test::ExportedTest;
 
 /// Marks the files that a later export may replace.
 const MARK: &str = "Written by suitesmith export";
 const FORMAT: u32 = 1;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Format {
-    /// For the python and exec adapters
-    Pytest,
-    /// JUnit 5, for the jvm adapter
-    Junit,
-    /// For the rust adapter
-    Cargo,
-    /// node:test, for the node adapter
-    Node,
-    /// Plain C, for the c adapter
-    C,
+pub(crate) trait Exporter {
+    fn project(&self, plan: &Plan<'_>) -> Result<Project>;
+}
+
+/// What is exported, and the campaign that it comes from.
+pub(crate) struct Source<'a> {
+    pub name: &'a str,
+    pub directory: &'a Path,
+    pub subject: &'a subject::Config,
+    pub tolerance: Option<f64>,
+    pub tests: &'a [TestRecord],
+    pub failures: &'a [FailureRecord],
 }
 
 /// What was written, and the commands that run it from its folder.
@@ -45,76 +38,43 @@ pub(crate) struct Exported {
 }
 
 /// What every format is made from.
-struct Plan<'a> {
+pub(crate) struct Plan<'a> {
     /// The campaign's name as an identifier.
-    name: String,
-    subject: &'a subject::Config,
-    tolerance: Option<f64>,
+    pub name: String,
+    pub subject: &'a subject::Config,
+    pub tolerance: Option<f64>,
     /// The campaign's folder and the export's, both absolute.
-    directory: PathBuf,
+    pub directory: PathBuf,
     out: PathBuf,
-    tests: Vec<Case>,
-    failures: Vec<Case>,
+    pub tests: Vec<ExportedTest>,
+    pub failures: Vec<ExportedTest>,
 }
 
 /// The files of one format. Each has a path inside the export's folder.
-struct Project {
-    files: Vec<(String, String)>,
+pub(crate) struct Project {
+    pub files: Vec<(String, String)>,
     /// Written only where there are failures.
-    known_failures: (String, String),
-    run_tests: String,
-    run_failures: String,
+    pub known_failures: (String, String),
+    pub run_tests: String,
+    pub run_failures: String,
 }
 
-pub(crate) fn export(run: &Path, overrides: &[String], format: Format, out: &Path) -> Result<Exported> {
-    let (tests, failures) = (suite::read_tests(run)?, suite::read_failures(run)?);
-    let config = Origin::read(run)?.config(run, overrides)?;
-    let subject = config.subject()?;
-    check_pairing(subject.adapter, format)?;
+pub(crate) fn export(exporter: &dyn Exporter, source: Source<'_>, out: &Path) -> Result<Exported> {
+    let Source { name, directory, subject, tolerance, tests, failures } = source;
     fs::create_dir_all(out).map_err(|cause| Error::io("create", out, cause))?;
-    let whole = |path: &Path| {
-        Path::new(".").join(path).canonicalize().map_err(|cause| Error::io("find", path, cause))
-    };
-    let name = case::identifier(&config.name());
-    let plan = Plan {
+    let name = test::identifier(name);
+    let project = exporter.project(&Plan {
         name: if name.starts_with(char::is_alphabetic) { name } else { format!("campaign{name}") },
         subject,
-        tolerance: config.comparison.tolerance,
-        directory: whole(&config.directory)?,
-        out: whole(out)?,
-        tests: case::named_apart(tests.iter().map(Case::from)),
-        failures: case::named_apart(failures.iter().map(Case::from)),
-    };
-    let project = match format {
-        Format::Pytest => pytest::project(&plan),
-        Format::Junit => junit::project(&plan)?,
-        Format::Cargo => cargo::project(&plan)?,
-        Format::Node => node::project(&plan),
-        Format::C => c::project(&plan)?,
-    };
+        tolerance,
+        directory: absolute(directory)?,
+        out: absolute(out)?,
+        tests: test::named_apart(tests.iter().map(ExportedTest::from)),
+        failures: test::named_apart(failures.iter().map(ExportedTest::from)),
+    })?;
     write(&project, out, !failures.is_empty())?;
     let Project { run_tests, run_failures, .. } = project;
     Ok(Exported { tests: tests.len(), failures: failures.len(), run_tests, run_failures })
-}
-
-fn check_pairing(adapter: Adapter, format: Format) -> Result<()> {
-    let (fitting, name) = match adapter {
-        Adapter::Python | Adapter::Exec => (Format::Pytest, "pytest"),
-        Adapter::Jvm => (Format::Junit, "junit"),
-        Adapter::Rust => (Format::Cargo, "cargo"),
-        Adapter::Node => (Format::Node, "node"),
-        Adapter::C => (Format::C, "c"),
-        Adapter::Custom => {
-            return Err(Error::usage("only suitesmith can run a subject behind a `custom` adapter").help(
-                "use `suitesmith replay --junit FILE`, or name another way to run it with `--set subject...`",
-            ));
-        }
-    };
-    if format == fitting {
-        return Ok(());
-    }
-    Err(Error::usage(format!("tests in this format cannot call a subject of the `{adapter}` adapter"))
-        .help(format!("use `--format {name}`")))
 }
 
 /// Writes nothing if one of the files is the user's own.
@@ -150,30 +110,26 @@ fn write(project: &Project, out: &Path, has_failures: bool) -> Result<()> {
 
 impl Plan<'_> {
     /// The way from the export's folder to an absolute path.
-    fn way_to(&self, path: &Path) -> String {
-        let way = campaign::relative(&self.out, &path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+    pub(crate) fn way_to(&self, path: &Path) -> String {
+        let way = relative(&self.out, &path.canonicalize().unwrap_or_else(|_| path.to_owned()));
         if way.as_os_str().is_empty() { ".".into() } else { way.to_string_lossy().into_owned() }
     }
 
     /// The way to the campaign's folder.
-    fn root(&self) -> String {
+    pub(crate) fn root(&self) -> String {
         self.way_to(&self.directory)
     }
 
     /// What the patterns of the campaign's `key` match, from the campaign's folder where they lie inside it.
-    fn expand(&self, key: &str, patterns: &[String]) -> Result<Vec<String>> {
+    pub(crate) fn expand(&self, key: &str, patterns: &[String]) -> Result<Vec<String>> {
         let inside = |path: PathBuf| {
             path.strip_prefix(&self.directory).unwrap_or(&path).to_string_lossy().into_owned()
         };
-        Ok(subject::expand(key, patterns, &self.directory)?.into_iter().map(inside).collect())
-    }
-
-    fn entry(&self) -> &str {
-        self.subject.entry.as_deref().unwrap_or_default()
+        Ok(paths::expand(key, patterns, &self.directory)?.into_iter().map(inside).collect())
     }
 
     /// Whole seconds. A test runner's machine may be much slower than the campaign's.
-    fn patience(&self) -> u64 {
+    pub(crate) fn patience(&self) -> u64 {
         (self.subject.timeout.0 * 10).as_secs().max(10)
     }
 }

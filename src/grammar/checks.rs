@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 
 use super::graph;
-use super::load::is_antlr;
 use super::model::{Grammar, Rule, RuleId, RuleKind};
 use super::source::Diagnostic;
 use crate::error::Result;
 
-/// Sets each rule's `min_size`. An endless rule is an error in a native file. ANTLR files are taken as they are,
+/// Sets each rule's `min_size`. An endless rule is an error in a native file. Foreign ones are taken as they are,
 /// so there it is a warning, unless the start rule needs it.
 pub(super) fn measure(grammar: &mut Grammar) -> Result<()> {
     let alternatives = grammar.alts.iter().map(|alt| (alt.rule, alt.uses().map(|used| used.rule)));
@@ -22,7 +21,7 @@ pub(super) fn measure(grammar: &mut Grammar) -> Result<()> {
         causes.push(start);
     }
     let problems: Vec<_> = causes.iter().map(|rule| never_finishes(rule)).collect();
-    if start.min_size.is_none() || causes.iter().any(|rule| grammar.is_native(rule)) {
+    if start.min_size.is_none() || causes.iter().any(|rule| !rule.foreign) {
         return Err(grammar.sources.error(&problems));
     }
     grammar.warnings.extend(problems);
@@ -59,18 +58,11 @@ impl Grammar {
     pub(crate) fn unreachable(&self) -> Vec<Diagnostic> {
         let tokens = (0..self.rules.len() as RuleId).filter(|&rule| self.rule(rule).kind == RuleKind::Token);
         let seen = graph::reachable(self.rules.len(), tokens.chain([self.start]), |rule| self.children(rule));
-        let unused = self
-            .rules
-            .iter()
-            .zip(seen)
-            .filter(|(rule, seen)| rule.is_named() && self.is_native(rule) && !seen);
+        let unused =
+            self.rules.iter().zip(seen).filter(|(rule, seen)| rule.is_named() && !rule.foreign && !seen);
         let start = &self.rule(self.start).name;
         let warning =
             |rule: &Rule| format!("rule `{}` is unreachable from the start rule `{start}`", rule.name);
         unused.map(|(rule, _)| Diagnostic::new(warning(rule), rule.span)).collect()
-    }
-
-    fn is_native(&self, rule: &Rule) -> bool {
-        self.sources.paths().get(rule.span.file as usize).is_some_and(|path| !is_antlr(path))
     }
 }

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::model::Grammar;
+use super::notation::{self, Notation, native};
 use super::source::{Diagnostic, Sources};
 use super::syntax::{MAX_NESTING, Syntax};
-use super::{antlr, lower, native, overlay};
+use super::{lower, overlay};
 use crate::error::{Error, Result};
 
-/// The `.g4` files make up the base. The native files are laid over it in order, each after its imports.
+/// The files of another tool's notation make up the base. The native files are laid over it in order, each after its imports.
 /// The grammar's `warnings` are left for the caller to show.
 pub(crate) fn load(files: &[PathBuf], start: Option<&str>) -> Result<Grammar> {
     if files.is_empty() {
@@ -42,7 +43,7 @@ impl Grammar {
 #[derive(Default)]
 struct Loader {
     sources: Sources,
-    antlr: Vec<PathBuf>,
+    base: Option<(&'static dyn Notation, Vec<PathBuf>)>,
     native: Vec<native::File>,
     seen: HashSet<PathBuf>,
     importing: Vec<PathBuf>,
@@ -53,11 +54,16 @@ impl Loader {
         if !self.seen.insert(identity(path)) {
             return Ok(());
         }
-        if is_antlr(path) {
-            self.antlr.push(path.to_owned());
-            return Ok(());
+        let Some(notation) = notation::of(path) else {
+            return self.add_native(path, crate::text::read(path)?);
+        };
+        let (base, paths) = self.base.get_or_insert((notation, Vec::new()));
+        if base.name() != notation.name() {
+            let (path, ours, theirs) = (path.display(), notation.name(), base.name());
+            return Err(Error::usage(format!("{path} is in {ours}, and cannot join a grammar in {theirs}")));
         }
-        self.add_native(path, crate::text::read(path)?)
+        paths.push(path.to_owned());
+        Ok(())
     }
 
     fn add_native(&mut self, path: &Path, text: String) -> Result<()> {
@@ -85,9 +91,9 @@ impl Loader {
 
     fn finish(mut self, start: Option<&str>) -> Result<Grammar> {
         let mut warnings = Vec::new();
-        let mut syntax = match self.antlr.is_empty() {
-            true => Syntax::default(),
-            false => antlr::read(&self.antlr, start, &mut self.sources, &mut warnings)?,
+        let mut syntax = match &self.base {
+            None => Syntax::default(),
+            Some((notation, paths)) => notation.read(paths, start, &mut self.sources, &mut warnings)?,
         };
         for file in self.native {
             overlay::apply(&mut syntax, file).map_err(|problem| self.sources.error(&[problem]))?;
@@ -98,8 +104,4 @@ impl Loader {
 
 fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
-pub(super) fn is_antlr(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("g4"))
 }

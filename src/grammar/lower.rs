@@ -42,9 +42,7 @@ pub(super) fn lower(
         script: Default::default(),
     };
     checks::measure(&mut grammar)?;
-    if syntax.rules.iter().any(|rule| rule.role == Role::Token)
-        || grammar.sources.paths().iter().any(|path| super::load::is_antlr(path))
-    {
+    if syntax.has_lexer || syntax.rules.iter().any(|rule| rule.role == Role::Token) {
         grammar.lexicon =
             Some(Lexicon::new(syntax, &grammar).map_err(|problems| grammar.sources.error(&problems))?);
     }
@@ -77,6 +75,7 @@ impl<'a> Lowering<'a> {
             kind: if rule.role == Role::Token { RuleKind::Token } else { RuleKind::Named },
             alts: 0..0,
             lexical: rule.role != Role::Phrase,
+            foreign: rule.foreign,
             min_size: None,
             span: rule.name.span,
         });
@@ -231,7 +230,15 @@ impl<'a> Lowering<'a> {
         self.parts[owner as usize] += 1;
         let holder = &self.rules[owner as usize];
         let name = format!("{}.{}", holder.name, self.parts[owner as usize]);
-        self.rules.push(Rule { name, kind, alts: 0..0, lexical: holder.lexical, min_size: None, span });
+        self.rules.push(Rule {
+            name,
+            kind,
+            alts: 0..0,
+            lexical: holder.lexical,
+            foreign: holder.foreign,
+            min_size: None,
+            span,
+        });
         self.waiting.push_back((body, owner));
         self.rules.len() as RuleId - 1
     }

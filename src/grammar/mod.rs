@@ -1,6 +1,5 @@
 //! The grammar model, its readers and its static checks.
 
-mod antlr;
 mod charset;
 mod checks;
 pub(crate) mod graph;
@@ -8,7 +7,7 @@ mod lexicon;
 mod load;
 mod lower;
 mod model;
-mod native;
+mod notation;
 mod overlay;
 mod precedence;
 pub(crate) mod script;

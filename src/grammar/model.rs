@@ -44,6 +44,8 @@ pub(crate) struct Rule {
     pub alts: Range<AltId>,
     /// The rule is a token or lies inside one, so its symbols are characters and not tokens.
     pub lexical: bool,
+    /// It was written for another tool.
+    pub foreign: bool,
     /// The fewest nodes in a tree of this rule; `None` if it can never finish.
     pub min_size: Option<u32>,
     pub span: Span,

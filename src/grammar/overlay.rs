@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::native::{Change, ChangeKind, File};
+use super::notation::native::{Change, ChangeKind, File};
 use super::source::Diagnostic;
 use super::syntax::{AltDef, Item, ItemKind, Name, Role, RuleDef, Syntax};
 
@@ -28,6 +28,7 @@ pub(super) fn apply(syntax: &mut Syntax, file: File) -> Result<(), Diagnostic> {
                 role: change.role.unwrap_or(Role::Phrase),
                 alts: change.alts,
                 mode: 0,
+                foreign: false,
             });
         } else {
             let problem = Diagnostic::new(format!("there is no rule `{}` to change", name.text), name.span);
@@ -64,7 +65,7 @@ fn alter(rule: &mut RuleDef, mut change: Change) -> Result<(), Diagnostic> {
         }
     }
     match change.kind {
-        ChangeKind::Define => (rule.name, rule.alts) = (change.rule, change.alts),
+        ChangeKind::Define => (rule.name, rule.alts, rule.foreign) = (change.rule, change.alts, false),
         ChangeKind::Extend => rule.alts.extend(change.alts),
         ChangeKind::Replace(which) => {
             // The other alternatives keep their numbers.

@@ -14,6 +14,8 @@ pub(crate) struct Syntax {
     pub rules: Vec<RuleDef>,
     /// The start rule, if it is not the first rule that is no token.
     pub start: Option<Name>,
+    /// Phrases are made of tokens even if no rule is one.
+    pub has_lexer: bool,
     /// Lexer modes after the default one, which is mode 0.
     pub modes: Vec<String>,
     /// The tokens and fragments whose literals match in any case.
@@ -39,6 +41,9 @@ pub(crate) struct RuleDef {
     pub alts: Vec<AltDef>,
     /// The lexer mode of a token.
     pub mode: u32,
+    /// It was written for another tool, and is taken as it is: that nothing uses it, or that it can never finish,
+    /// is not for the user to mend.
+    pub foreign: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -82,7 +82,7 @@ proptest! {
         match generator {
             Ok(generator) => {
                 let sentence = generator.deriver().sentence(None, &mut crate::random::stream(1, [0; 3]));
-                prop_assert!(sentence.is_none_or(|sentence| sentence.tree.len() <= generator.max_size() as usize));
+                prop_assert!(sentence.is_none_or(|sentence| sentence.nodes().len() <= generator.max_size() as usize));
             }
             Err(error) => prop_assert!(!damage.is_empty() && error.kind() == crate::ErrorKind::Usage, "{}", error),
         }

@@ -11,7 +11,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::forest::{Forest, Kind, NONE, Way, Whole};
-use super::input::{Input, Sight};
+use super::reader::{Reader, Sight};
 use super::table::{Dot, Goal, Slot, Table};
 use super::{MAX_STEPS, ParseError};
 use crate::grammar::Cursor;
@@ -97,7 +97,7 @@ impl<'a> Chart<'a> {
     pub(super) fn expected(
         mut self,
         root: Goal,
-        input: &mut Input<'_>,
+        input: &mut Reader<'_>,
         offset: usize,
     ) -> (Vec<Slot>, Option<Sight>) {
         self.probe = Some(offset);
@@ -106,7 +106,7 @@ impl<'a> Chart<'a> {
     }
 
     /// The forest's node for the whole input.
-    pub(super) fn parse(&mut self, root: Goal, input: &mut Input<'_>) -> Result<u32, ParseError> {
+    pub(super) fn parse(&mut self, root: Goal, input: &mut Reader<'_>) -> Result<u32, ParseError> {
         self.root = root;
         self.forest.restart(&self.table.empties);
         self.waiters.clear();
@@ -152,7 +152,7 @@ impl<'a> Chart<'a> {
         }
     }
 
-    fn close_set(&mut self, sight: Sight, input: &mut Input<'_>) -> Result<(), ParseError> {
+    fn close_set(&mut self, sight: Sight, input: &mut Reader<'_>) -> Result<(), ParseError> {
         while self.forest.size() + self.waiters.len() <= MAX_STEPS {
             if let Some(item) = self.items.pop() {
                 self.step(item, sight, input);
@@ -173,7 +173,7 @@ impl<'a> Chart<'a> {
         self.sets.len() as u32 - 1
     }
 
-    fn step(&mut self, item: Item, sight: Sight, input: &mut Input<'_>) {
+    fn step(&mut self, item: Item, sight: Sight, input: &mut Reader<'_>) {
         let slot = &self.table.slots[item.dot as usize];
         if self.probing && !matches!(slot, Slot::Goal(_) | Slot::End(..)) {
             self.expected.push(slot.clone());

@@ -1,7 +1,7 @@
 //! Says where a text leaves the language, and what could have come there.
 
 use super::chart::Chart;
-use super::input::Input;
+use super::reader::Reader;
 use super::table::Slot;
 use super::{MAX_STEPS, Names, ParseError, Parser};
 use crate::grammar::{Grammar, Leaf, RuleId, RuleKind};
@@ -20,7 +20,7 @@ impl Parser {
                  less ambiguous"
             );
         };
-        let mut input = Input::new(&self.grammar, rule, text, names);
+        let mut input = Reader::new(&self.grammar, rule, text, names);
         let (slots, sight) = Chart::new(&self.table).expected(rule, &mut input, offset);
         let mut expected: Vec<String> = slots.iter().map(|slot| describe(&self.grammar, slot)).collect();
         expected.sort_unstable();

@@ -3,10 +3,10 @@
 mod chart;
 mod corpus;
 mod forest;
-mod input;
 mod leaves;
 mod lookahead;
 mod message;
+mod reader;
 mod table;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -15,13 +15,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::derive::Generator;
 use crate::grammar::{Grammar, Leaf, RuleId, RuleKind};
-use crate::tree::Tree;
+use crate::tree::{Input, Tree};
 use chart::Chart;
 pub(crate) use corpus::{Corpus, corpus, files, sample, whole_file};
 pub(crate) use forest::{NONE, Packed, Way};
-use input::Input;
 pub(crate) use leaves::Names;
+use reader::Reader;
 use table::Table;
 
 /// The most steps of derivation, or nodes of a tree, for one text.
@@ -49,6 +50,14 @@ impl Parser {
         Self { table: Table::new(&grammar), binary: corpus::is_binary(&grammar), has_names, grammar }
     }
 
+    /// The text with its tree, if it is a sentence exactly as it stands.
+    pub(crate) fn input(&self, text: Vec<u8>, generator: &Generator) -> Input {
+        match self.parse(self.grammar.start, &text) {
+            Ok(tree) => generator.typed(text, &tree),
+            Err(_) => Input::outside(text),
+        }
+    }
+
     pub(crate) fn grammar(&self) -> &Arc<Grammar> {
         &self.grammar
     }
@@ -61,13 +70,13 @@ impl Parser {
     /// All trees of `rule` for the text, down to the tokens.
     pub(crate) fn derivations(&self, rule: RuleId, text: &[u8], names: Names) -> Result<Packed, ParseError> {
         let mut chart = Chart::new(&self.table);
-        let root = chart.parse(rule, &mut Input::new(&self.grammar, rule, text, names))?;
+        let root = chart.parse(rule, &mut Reader::new(&self.grammar, rule, text, names))?;
         Ok(chart.forest().pack(root))
     }
 
     fn tree(&self, rule: RuleId, text: &[u8], names: Names) -> Result<Tree, ParseError> {
         let mut chart = Chart::new(&self.table);
-        let root = chart.parse(rule, &mut Input::new(&self.grammar, rule, text, names))?;
+        let root = chart.parse(rule, &mut Reader::new(&self.grammar, rule, text, names))?;
         let mut inner = Chart::new(&self.table);
         let mut tokens: FxHashMap<(RuleId, &[u8]), Tree> = FxHashMap::default();
         chart.forest().tree(&self.grammar, root, &mut |rule, range| {
@@ -75,7 +84,7 @@ impl Parser {
             if let Some(tree) = tokens.get(&(rule, spelling)) {
                 return Ok(tree.clone());
             }
-            let root = inner.parse(rule, &mut Input::new(&self.grammar, rule, spelling, names));
+            let root = inner.parse(rule, &mut Reader::new(&self.grammar, rule, spelling, names));
             let root = root.map_err(|error| match error {
                 ParseError::At(_) => ParseError::At(range.start),
                 ParseError::TooLarge => error,

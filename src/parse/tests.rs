@@ -43,7 +43,7 @@ fn check(grammar: &str, sentences: &[&str], others: &[&str]) {
 /// How many steps of derivation the parser records.
 fn steps(parser: &Parser, text: &str) -> usize {
     let (mut chart, start) = (Chart::new(&parser.table), parser.grammar.start);
-    chart.parse(start, &mut Input::new(&parser.grammar, start, text.as_bytes(), Names::Own)).unwrap();
+    chart.parse(start, &mut Reader::new(&parser.grammar, start, text.as_bytes(), Names::Own)).unwrap();
     chart.forest().own.size()
 }
 

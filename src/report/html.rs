@@ -5,23 +5,23 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::oracle::Oracle;
-use crate::suite::observed::Variable;
-use crate::suite::{Coverage, Results, Test, files};
+use crate::judge::Expectation;
+use crate::store::observed::Variable;
+use crate::store::{Coverage, Results, TestRecord};
+use crate::text::show_lines;
 
-const MAX_SHOWN: usize = 2000;
 /// Source beyond this is left out, so that a browser can still open the page.
 const MAX_SOURCE_BYTES: usize = 32 << 20;
 
 pub(super) fn page(results: &Results) -> String {
     let Results { summary, coverage, .. } = results;
     let tests = results.tests.iter().map(|test| {
-        json!({"file": test.file, "input": shown(&test.input), "oracle": oracle(&test.oracle),
+        json!({"file": test.file, "input": show_lines(&test.input), "oracle": oracle(&test.oracle),
             "outside": test.outside_grammar, "covers": test.covers, "observed": observed(results, test)})
     });
     let failures = results.failures.iter().map(|failure| {
-        json!({"kind": failure.kind, "pattern": failure.pattern, "count": failure.count, "input": shown(&failure.input),
-            "oracle": failure.oracle.as_ref().map(oracle), "actual": shown(failure.actual.as_bytes()),
+        json!({"kind": failure.kind, "pattern": failure.pattern, "count": failure.count, "input": show_lines(&failure.input),
+            "oracle": failure.oracle.as_ref().map(oracle), "actual": show_lines(failure.actual.as_bytes()),
             "flaky": failure.flaky, "reduced": failure.reduced, "outside": failure.outside_grammar,
             "reproduce": failure.reproduce})
     });
@@ -39,21 +39,13 @@ pub(super) fn page(results: &Results) -> String {
     // Inside a script element only `<` can start something that is not text.
     let data = data.to_string().replace('<', "\\u003c");
     include_str!("page.html")
-        .replacen("/*STYLE*/", include_str!("page.css"), 1)
+        .replacen("/*STYLE*/", super::STYLE, 1)
         .replacen("/*SCRIPT*/", include_str!("page.js"), 1)
         .replacen("/*DATA*/", &data, 1)
 }
 
-/// An input with its lines, and with nothing else that is invisible.
-pub(crate) fn shown(input: &[u8]) -> String {
-    let starts_character = |&at: &usize| input.get(at).is_none_or(|byte| byte & 0xC0 != 0x80);
-    let end = (MAX_SHOWN..MAX_SHOWN + 4).find(starts_character).unwrap_or(MAX_SHOWN).min(input.len());
-    let lines = input[..end].split(|&byte| byte == b'\n').map(|line| crate::text::show(line, usize::MAX));
-    lines.collect::<Vec<_>>().join("\n") + if end < input.len() { "…" } else { "" }
-}
-
 /// For each variable, how many values the test expects and which; null where it expects nothing.
-fn observed(results: &Results, test: &Test) -> Value {
+fn observed(results: &Results, test: &TestRecord) -> Value {
     let values = |variable: &Variable| test.observed.as_ref()?.expected.get(&variable.id);
     results
         .variables
@@ -62,8 +54,8 @@ fn observed(results: &Results, test: &Test) -> Value {
         .collect()
 }
 
-fn oracle(oracle: &Oracle) -> Value {
-    json!({"kind": oracle.kind, "expected": shown(oracle.expected.to_string().as_bytes())})
+fn oracle(oracle: &Expectation) -> Value {
+    json!({"kind": oracle.kind, "expected": show_lines(oracle.expected.to_string().as_bytes())})
 }
 
 /// Functions and branches as rows of numbers, with each label once, since there can be 50,000.
@@ -95,7 +87,7 @@ fn sources(coverage: &Coverage) -> Value {
     let mut room = MAX_SOURCE_BYTES;
     let source = |(name, hash): (&String, &Option<String>)| {
         let path = Path::new(name);
-        let text = match files::hash_file(path) {
+        let text = match crate::paths::hash_file(path) {
             None => Err("The source is not at hand."),
             now if now != *hash => Err("The source has changed since the run."),
             _ => crate::text::read_bytes(path)

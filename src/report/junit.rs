@@ -1,50 +1,60 @@
 //! A replay as JUnit XML, which CI services show.
 
+use std::io;
 use std::time::Duration;
 
-use crate::oracle::describe;
-use crate::suite::replay::Replayed;
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
 
-/// A wrong result is a `failure` and a fault is an `error`, as in JUnit.
-pub(crate) fn junit(campaign: &str, tests: &[Replayed<'_>], time: Duration) -> String {
-    let campaign = escape(campaign);
-    let errors = tests.iter().filter(|test| test.outcome.is_fault()).count();
-    let failures = tests.iter().filter(|test| !test.passed()).count() - errors;
-    let counts = format!(
-        r#"tests="{}" failures="{failures}" errors="{errors}" time="{:.3}""#,
-        tests.len(),
-        time.as_secs_f64()
-    );
-    let mut out = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"{campaign}\" {counts} skipped=\"0\">\n"
-    );
-    for test in tests {
-        out += &format!(r#"    <testcase classname="{campaign}" name="{}""#, escape(test.stored.file));
-        if test.passed() {
-            out += "/>\n";
-            continue;
-        }
-        let (element, kind) =
-            if test.outcome.is_fault() { ("error", "fault") } else { ("failure", "wrong-result") };
-        let message = escape(&match test.changes.first().filter(|_| test.holds) {
-            Some(change) => format!("{} changed", change.variable),
-            None => format!("got {}", crate::text::show(describe(&test.outcome).as_bytes(), 200)),
-        });
-        let diff = escape(&test.diff());
-        out += &format!(
-            ">\n      <{element} type=\"{kind}\" message=\"{message}\">{diff}</{element}>\n    </testcase>\n"
-        );
-    }
-    out + "  </testsuite>\n</testsuites>\n"
+use crate::text::quote::xml_characters;
+
+pub(crate) struct JunitTest<'a> {
+    pub name: &'a str,
+    /// `None` where it passed.
+    pub trouble: Option<Trouble>,
 }
 
-/// XML 1.0 cannot hold most control characters even as references.
-fn escape(text: &str) -> String {
-    let piece = |c: char| match c {
-        '&' | '<' | '>' | '"' => format!("&#{};", c as u32),
-        '\n' => c.into(),
-        '\0'..='\x1f' | '\u{FFFE}' | '\u{FFFF}' => c.escape_unicode().collect(),
-        _ => c.into(),
+pub(crate) struct Trouble {
+    /// A fault is an `error` and a wrong result a `failure`, as in JUnit.
+    pub is_fault: bool,
+    pub message: String,
+    pub details: String,
+}
+
+pub(crate) fn junit(campaign: &str, tests: &[JunitTest<'_>], time: Duration) -> io::Result<Vec<u8>> {
+    let campaign = xml_characters(campaign);
+    let count =
+        |is_fault| tests.iter().flat_map(|test| &test.trouble).filter(|it| it.is_fault == is_fault).count();
+    let counts = [
+        ("tests", tests.len().to_string()),
+        ("failures", count(false).to_string()),
+        ("errors", count(true).to_string()),
+        ("time", format!("{:.3}", time.as_secs_f64())),
+    ];
+    let counts = || counts.iter().map(|(name, count)| (*name, count.as_str()));
+    let mut out = Writer::new_with_indent(Vec::new(), ' ', 2);
+    out.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    out.create_element("testsuites").with_attributes(counts()).write_inner_content(|out| {
+        let attributes = [("name", campaign.as_str())].into_iter().chain(counts()).chain([("skipped", "0")]);
+        let suite = out.create_element("testsuite").with_attributes(attributes);
+        suite
+            .write_inner_content(|out| tests.iter().try_for_each(|test| write_test(out, &campaign, test)))
+            .map(drop)
+    })?;
+    Ok([out.into_inner(), b"\n".into()].concat())
+}
+
+fn write_test(out: &mut Writer<Vec<u8>>, campaign: &str, test: &JunitTest<'_>) -> io::Result<()> {
+    let name = xml_characters(test.name);
+    let element = out.create_element("testcase").with_attributes([("classname", campaign), ("name", &name)]);
+    let Some(Trouble { is_fault, message, details }) = &test.trouble else {
+        return element.write_empty().map(drop);
     };
-    text.chars().map(piece).collect()
+    let (tag, kind) = if *is_fault { ("error", "fault") } else { ("failure", "wrong-result") };
+    let trouble = |out: &mut Writer<Vec<u8>>| {
+        let element =
+            out.create_element(tag).with_attributes([("type", kind), ("message", &xml_characters(message))]);
+        element.write_text_content(BytesText::new(&xml_characters(details))).map(drop)
+    };
+    element.write_inner_content(trouble).map(drop)
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Write;
 
-use crate::suite::Coverage;
+use crate::store::Coverage;
 
 /// The goals of one source file.
 #[derive(Default)]

@@ -5,14 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::Candidate;
-use super::fitness::normalise;
+use super::tuning;
 use crate::coverage::{Execution, Goal, Outcome, Program, Unwanted};
-
-/// A branch is muted once so many executions have come to its condition and none has leapt nearer.
-const PATIENCE: f64 = 200.0;
-/// An execution with no more near branches than this costs little to measure, and counts against none.
-const FEW_NEAR: usize = 32;
+use crate::tree::Input;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Archive {
@@ -32,8 +27,8 @@ pub(crate) struct Archive {
 
 /// A test that offspring can be bred from.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Parent<C = Arc<Candidate>> {
-    pub candidate: C,
+pub(super) struct Parent<C = Arc<Input>> {
+    pub input: C,
     /// The execution's repeatable measure of cost.
     pub steps: u64,
     /// How many offspring it has had for this purpose.
@@ -50,8 +45,8 @@ pub(super) struct Gain {
 }
 
 impl<C> Parent<C> {
-    fn with<D>(&self, candidate: D) -> Parent<D> {
-        Parent { candidate, steps: self.steps, tries: self.tries, faulty: self.faulty }
+    fn with<D>(&self, input: D) -> Parent<D> {
+        Parent { input, steps: self.steps, tries: self.tries, faulty: self.faulty }
     }
 }
 
@@ -60,7 +55,7 @@ impl Archive {
         let goals = program.goals();
         Self {
             stalls: vec![0; goals],
-            patience: (program.mutes && mute_rate > 0.0).then(|| (PATIENCE / mute_rate) as u32),
+            patience: (program.mutes && mute_rate > 0.0).then(|| (tuning::MUTE_PATIENCE / mute_rate) as u32),
             covered: vec![false; goals],
             distances: vec![f64::INFINITY; goals],
             costs: vec![0.0; goals],
@@ -69,18 +64,22 @@ impl Archive {
         }
     }
 
-    pub(crate) fn tests(&self) -> impl Iterator<Item = &Arc<Candidate>> {
-        self.kept.iter().map(|kept| &kept.candidate)
+    pub(super) fn goals(&self) -> usize {
+        self.covered.len()
+    }
+
+    pub(crate) fn tests(&self) -> impl Iterator<Item = &Arc<Input>> {
+        self.kept.iter().map(|kept| &kept.input)
     }
 
     /// The nearest tests that did not crash. They cover nothing of their own, but one may do the work of several.
-    pub(crate) fn spare_tests(&self) -> impl Iterator<Item = &Arc<Candidate>> {
-        self.nearest.iter().flatten().filter(|parent| !parent.faulty).map(|parent| &parent.candidate)
+    pub(crate) fn spare_tests(&self) -> impl Iterator<Item = &Arc<Input>> {
+        self.nearest.iter().flatten().filter(|parent| !parent.faulty).map(|parent| &parent.input)
     }
 
     /// The test that came nearest to an open branch, and its distance.
-    pub(crate) fn nearest(&self, goal: Goal) -> Option<(&Arc<Candidate>, f64)> {
-        Some((&self.nearest.get(goal as usize)?.as_ref()?.candidate, self.distances[goal as usize]))
+    pub(crate) fn nearest(&self, goal: Goal) -> Option<(&Arc<Input>, f64)> {
+        Some((&self.nearest.get(goal as usize)?.as_ref()?.input, self.distances[goal as usize]))
     }
 
     pub(crate) fn is_covered(&self, goal: Goal) -> bool {
@@ -106,15 +105,17 @@ impl Archive {
         open.map(|(_, &distance)| normalise(distance)).sum()
     }
 
-    /// Retires the goals that are covered for the first time, and mutes the branches that do not move.
+    /// Retires the goals that are covered for the first time, and mutes the branches that do not move. `full` says that
+    /// the execution was asked for muted distances too.
     pub(super) fn record(
         &mut self,
-        candidate: &Arc<Candidate>,
+        input: &Arc<Input>,
+        full: bool,
         execution: &Execution,
         unwanted: &mut Unwanted,
     ) -> Gain {
         let faulty = execution.outcome.is_fault();
-        let parent = |tries| Parent { candidate: candidate.clone(), steps: execution.steps, tries, faulty };
+        let parent = |tries| Parent { input: input.clone(), steps: execution.steps, tries, faulty };
         let mut gain = Gain::default();
         for &goal in &execution.covered {
             if !std::mem::replace(&mut self.covered[goal as usize], true) {
@@ -131,19 +132,19 @@ impl Archive {
         }
         // Of two tests that come equally near, the shorter is the likelier to be changed in the right place.
         let handicap = if faulty {
-            1e6
-        } else if candidate.tree.is_none() {
-            1e3
+            tuning::FAULTY_HANDICAP
+        } else if input.tree.is_none() {
+            tuning::OUTSIDE_HANDICAP
         } else {
             1.0
         };
-        let cost = (candidate.input.len() + 1) as f32 * handicap;
-        let counts = !candidate.full && execution.near.len() > FEW_NEAR;
+        let cost = (input.text.len() + 1) as f32 * handicap;
+        let counts = !full && execution.near.len() > tuning::FEW_NEAR;
         for near in &execution.near {
             let goal = near.goal as usize;
             let known = self.distances[goal];
-            // Creeping nearer, as a counter or an address does, earns no new attention.
-            let leap = near.distance < known * 0.9 || near.distance < known && known < 100.0;
+            let leap = near.distance < known * tuning::LEAP
+                || near.distance < known && known < tuning::SHORT_DISTANCE;
             let stalls = &mut self.stalls[goal];
             if let Some(patience) = self.patience.filter(|patience| *stalls < *patience) {
                 *stalls = if leap { 0 } else { *stalls + u32::from(counts) };
@@ -165,6 +166,11 @@ impl Archive {
     }
 }
 
+/// d/(d+1), which is 1 for a condition that never ran.
+pub(super) fn normalise(distance: f64) -> f64 {
+    1.0 - 1.0 / (distance + 1.0)
+}
+
 /// A test is the nearest for many goals, and is written once.
 mod shared {
     use serde::de::Error;
@@ -175,8 +181,8 @@ mod shared {
     pub(super) fn serialize<S: Serializer>(nearest: &[Option<Parent>], out: S) -> Result<S::Ok, S::Error> {
         let (mut tests, mut places) = (Vec::new(), FxHashMap::default());
         let mut refer = |parent: &Parent| {
-            parent.with(*places.entry(Arc::as_ptr(&parent.candidate)).or_insert_with(|| {
-                tests.push(parent.candidate.clone());
+            parent.with(*places.entry(Arc::as_ptr(&parent.input)).or_insert_with(|| {
+                tests.push(parent.input.clone());
                 tests.len() - 1
             }))
         };
@@ -185,10 +191,10 @@ mod shared {
     }
 
     pub(super) fn deserialize<'a, D: Deserializer<'a>>(input: D) -> Result<Vec<Option<Parent>>, D::Error> {
-        let (tests, parents): (Vec<Arc<Candidate>>, Vec<Option<Parent<usize>>>) =
+        let (tests, parents): (Vec<Arc<Input>>, Vec<Option<Parent<usize>>>) =
             Deserialize::deserialize(input)?;
         let resolve = |parent: Parent<usize>| {
-            let test = tests.get(parent.candidate).ok_or_else(|| D::Error::custom("a test is missing"))?;
+            let test = tests.get(parent.input).ok_or_else(|| D::Error::custom("a test is missing"))?;
             Ok(parent.with(test.clone()))
         };
         parents.into_iter().map(|parent| parent.map(resolve).transpose()).collect()
@@ -211,7 +217,7 @@ mod tests {
                 (0..branches).map(|goal| Near { goal, distance: distance(goal), twice: false }).collect();
             let outcome = Outcome::Text(Vec::new());
             let execution = Execution { outcome, covered: vec![], near, operands: vec![], steps: 0 };
-            archive.record(&Arc::new(Candidate::new(Vec::new(), None)), &execution, &mut unwanted);
+            archive.record(&Arc::new(Input::outside(Vec::new())), false, &execution, &mut unwanted);
         }
         unwanted.muted
     }

@@ -1,51 +1,42 @@
 //! Evolves suites. It proposes inputs and is told their results, and does no I/O.
 //!
+//! An `engine` is one algorithm. It fills each generation from its stages, which change trees with the operators of
+//! `mutate`, in the `nursery` that all engines share.
+//!
 //! Results are taken in one by one, in the order proposed, and goals that are already covered are ignored. So the
 //! search does not depend on where a batch is cut.
 
 mod archive;
-mod donors;
-mod drift;
-mod echo;
-mod edit;
-mod fitness;
-mod focus;
-mod generation;
-mod hotspot;
-mod operands;
-mod operators;
-mod outside;
-mod population;
-mod published;
+mod engine;
+mod mutate;
+mod nursery;
 mod queue;
 mod seen;
 mod settings;
-mod solver;
-mod spelling;
+mod stage;
 #[cfg(test)]
 mod tests;
-mod words;
+mod tuning;
 #[cfg(feature = "benchmarks")]
 pub(crate) mod workloads;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::coverage::{Execution, Program, Unwanted};
-use crate::derive::{Generator, History, Sentence, Sentences};
-use crate::error::Result;
+use crate::derive::{Generator, Sentences};
 use crate::parse::Parser;
-use crate::tree::Tree;
+use crate::tree::Input;
 pub(crate) use archive::Archive;
-use donors::Donors;
-pub(crate) use drift::drift;
-use fitness::Trace;
-use focus::Focus;
-use population::Population;
-use queue::{Purpose, Queue};
-use seen::Seen;
-pub(crate) use settings::{Algorithm, Rates, Settings};
+use engine::AnyEngine;
+pub(crate) use mutate::breed_unselected;
+use nursery::{Context, Nursery, Shared};
+pub(crate) use queue::Proposal;
+pub(crate) use settings::{Algorithm, FORMER_KEYS, Rates, Settings};
+pub(crate) use stage::Contribution;
+use stage::{Report, StageId};
 
 /// After this many generations with no new input, only derivation from scratch is tried.
 const BARREN_GENERATIONS: usize = 3;
@@ -54,61 +45,19 @@ const LAST_DRAWS_AT_ONCE: usize = 1000;
 /// The hash of an input.
 type Key = u64;
 
-/// An input to run.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Candidate {
-    pub input: Vec<u8>,
-    /// `None` for an input that was not derived from the grammar.
-    pub tree: Option<Tree>,
-    /// Its execution should report operands.
-    pub operands: bool,
-    /// Its execution should report retired goals and muted branches too.
-    pub full: bool,
-    /// The nodes in which it differs from its parent, if it has one.
-    spot: Option<std::ops::Range<u32>>,
-}
-
-impl Candidate {
-    pub(crate) fn new(input: Vec<u8>, tree: Option<Tree>) -> Self {
-        Self { input, tree, operands: false, full: false, spot: None }
-    }
-
-    fn key(&self) -> Key {
-        xxhash_rust::xxh3::xxh3_64(&self.input)
-    }
-}
-
-impl From<Sentence> for Candidate {
-    fn from(sentence: Sentence) -> Self {
-        Self::new(sentence.text, Some(sentence.tree))
-    }
-}
-
 pub(crate) struct Search {
-    settings: Settings,
-    generator: Arc<Generator>,
-    parser: Arc<Parser>,
-    donors: Donors,
+    context: Context,
     state: State,
 }
 
 /// All that a checkpoint needs.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct State {
-    generation: u64,
-    executions: u64,
-    /// How many sentences have been derived from scratch.
-    derived: u64,
-    /// How many inputs have been made, repeats included.
-    generated: u64,
-    queue: Queue,
-    corpus: Vec<Arc<Candidate>>,
-    seen: Seen,
-    history: History,
-    archive: Archive,
-    population: Population,
-    focus: Focus,
+    shared: Shared,
+    engine: AnyEngine,
+    /// For each alternative: whether an input that ran has used it.
     used: Vec<bool>,
+    stages: BTreeMap<StageId, Contribution>,
 }
 
 impl Search {
@@ -117,39 +66,27 @@ impl Search {
         settings: Settings,
         generator: Arc<Generator>,
         parser: Arc<Parser>,
-        program: Arc<Program>,
-        first: Vec<Candidate>,
-    ) -> Result<Self> {
-        settings.check()?;
-        let typed = |candidate: Candidate| {
-            let tree = candidate.tree.as_deref().map(|nodes| {
-                let mut nodes = nodes.to_vec();
-                generator.retype(&mut nodes, generator.grammar().start);
-                Tree::new(nodes)
-            });
-            Arc::new(Candidate { tree, ..candidate })
+        program: &Program,
+        first: Vec<Input>,
+    ) -> Self {
+        let typed = |input: Input| match &input.tree {
+            Some(tree) => Arc::new(generator.typed(input.text, tree)),
+            None => Arc::new(input),
         };
-        let mut focus = Focus::default();
-        program.constants.iter().for_each(|word| focus.words.add(word.as_bytes()));
         let state = State {
-            generation: 0,
-            executions: 0,
-            derived: 0,
-            generated: 0,
-            queue: Queue::default(),
-            corpus: first.into_iter().map(typed).collect(),
-            seen: Seen::default(),
-            history: History::default(),
-            archive: Archive::new(&program, settings.rates.mute),
-            population: Population::default(),
-            focus,
+            shared: Shared::new(
+                Archive::new(program, settings.rates.mute),
+                first.into_iter().map(typed).collect(),
+            ),
+            engine: AnyEngine::new(settings.algorithm, program),
             used: vec![false; generator.grammar().alts.len()],
+            stages: BTreeMap::new(),
         };
         let mut search = Self::resume(settings, generator, parser, state);
-        for candidate in search.state.corpus.clone() {
-            search.enqueue(Candidate::clone(&candidate), Purpose::Member);
+        for input in search.state.shared.corpus.clone() {
+            search.state.shared.enqueue(Proposal::new(input, StageId::Corpus));
         }
-        Ok(search)
+        search
     }
 
     /// The arguments must be those that the search which left `state` was made with.
@@ -157,82 +94,62 @@ impl Search {
         settings: Settings,
         generator: Arc<Generator>,
         parser: Arc<Parser>,
-        state: State,
+        mut state: State,
     ) -> Self {
-        let mut donors = Donors::default();
-        state.corpus.iter().chain(state.archive.tests()).for_each(|test| donors.add(&generator, test));
-        Self { settings, generator, parser, donors, state }
+        let context = Context { settings, generator, parser };
+        state.engine.get_mut().restore(&context, &state.shared);
+        Self { context, state }
     }
 
     /// The inputs that have no result yet: those of this generation, and those of the next. Both are empty when no
     /// new one can be found.
-    pub(crate) fn propose(&mut self) -> [&[Arc<Candidate>]; 2] {
+    pub(crate) fn propose(&mut self) -> [&[Proposal]; 2] {
         if self.ends_generation() {
-            if self.state.queue.next().is_empty() {
+            if self.state.shared.queue.next().is_empty() {
                 self.refill();
             }
-            self.state.queue.advance();
+            self.state.shared.queue.advance();
             if !self.ends_generation() {
                 self.next_generation();
             }
         }
-        [self.state.queue.current(), self.state.queue.next()]
+        [self.state.shared.queue.current(), self.state.shared.queue.next()]
     }
 
     /// Takes the results of this generation's first so many inputs. Returns what it no longer needs.
     pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Unwanted {
-        let (state, algorithm, rates) = (&mut self.state, self.settings.algorithm, &self.settings.rates);
-        let mut unwanted = Unwanted::default();
-        for mut execution in executions {
-            let (candidate, purpose) = state.queue.pop();
-            state.executions += 1;
-            if let Purpose::Probe(job, probe) = purpose {
-                state.focus.jobs[job].record(probe, &execution);
-            }
-            let before = unwanted.retired.len();
-            let gain = state.archive.record(candidate, &execution, &mut unwanted);
-            if let Some(tree) = &candidate.tree {
-                tree.iter().for_each(|node| state.used[node.alt as usize] = true);
-                if gain.covered > 0 {
-                    self.donors.add(&self.generator, candidate);
-                }
-            }
-            if algorithm == Algorithm::Gp {
-                execution.covered = unwanted.retired[before..].to_vec();
-                execution.near.retain(|near| !state.archive.is_covered(near.goal));
-                state.focus.observe(candidate, &execution, &state.archive, state.generation, rates);
-            }
-            match purpose {
-                // A slow test would spread through the suites, which know nothing of cost.
-                Purpose::Member
-                    if algorithm == Algorithm::Gp && state.focus.is_slow(execution.steps, rates) => {}
-                Purpose::Member if algorithm != Algorithm::Rnd => {
-                    state
-                        .population
-                        .store(candidate.clone(), Trace { covered: execution.covered, near: execution.near });
-                }
-                _ => state.focus.reward(purpose, gain),
-            }
+        let State { shared, engine, used, stages } = &mut self.state;
+        let (engine, mut unwanted) = (engine.get_mut(), Unwanted::default());
+        for execution in executions {
+            let (proposal, before) = (shared.queue.pop(), unwanted.retired.len());
+            shared.executions += 1;
+            let gain = shared.archive.record(&proposal.input, proposal.full, &execution, &mut unwanted);
+            proposal.input.nodes().iter().for_each(|node| used[node.alt as usize] = true);
+            stages.entry(proposal.stage).or_default().add(gain);
+            engine.absorb(&Report {
+                context: &self.context,
+                archive: &shared.archive,
+                generation: shared.generation,
+                proposal,
+                execution: &execution,
+                first_covered: &unwanted.retired[before..],
+                gain,
+            });
         }
-        // The published fitness counts every goal for ever.
-        if algorithm == Algorithm::GpPaper { Unwanted::default() } else { unwanted }
+        if engine.needs_every_goal() { Unwanted::default() } else { unwanted }
     }
 
     /// Whether all inputs of this generation have their results.
     pub(crate) fn ends_generation(&self) -> bool {
-        self.state.queue.current().is_empty()
+        self.state.shared.queue.current().is_empty()
     }
 
     pub(crate) fn archive(&self) -> &Archive {
-        &self.state.archive
+        &self.state.shared.archive
     }
 
-    /// That of the best suite under `gp-paper`, and otherwise that of the archive.
     pub(crate) fn fitness(&self) -> f64 {
-        match self.settings.algorithm {
-            Algorithm::GpPaper if self.state.generation > 1 => self.state.population.best_fitness,
-            _ => self.state.archive.fitness(),
-        }
+        self.state.engine.get().fitness(&self.state.shared)
     }
 
     /// For each alternative: whether an input that ran has used it.
@@ -242,38 +159,43 @@ impl Search {
 
     /// The share of the inputs made that were new.
     pub(crate) fn unique_share(&self) -> f64 {
-        let new =
-            self.state.executions + (self.state.queue.current().len() + self.state.queue.next().len()) as u64;
-        new as f64 / self.state.generated.max(1) as f64
+        let Shared { executions, queue, generated, .. } = &self.state.shared;
+        (executions + (queue.current().len() + queue.next().len()) as u64) as f64 / (*generated).max(1) as f64
+    }
+
+    /// What each stage that has run added, by its name.
+    pub(crate) fn stages(&self) -> BTreeMap<String, Contribution> {
+        self.state.stages.iter().map(|(stage, contribution)| (stage.name().into(), *contribution)).collect()
+    }
+
+    /// The same for the tree operators of the stage `mutation`.
+    pub(crate) fn operators(&self) -> BTreeMap<String, Contribution> {
+        self.state.engine.get().operators()
     }
 
     pub(crate) fn state(&self) -> &State {
         &self.state
     }
 
+    fn next_generation(&mut self) {
+        let State { shared, engine, .. } = &mut self.state;
+        engine.get_mut().next_generation(Nursery { context: &self.context, shared });
+    }
+
     /// Tries hard to fill the next generation, when all results are in.
     fn refill(&mut self) {
         for _ in 0..BARREN_GENERATIONS {
             self.next_generation();
-            if !self.state.queue.next().is_empty() {
+            if !self.state.shared.queue.next().is_empty() {
                 return;
             }
         }
-        for _ in 0..Sentences::patience(self.state.executions as usize) / LAST_DRAWS_AT_ONCE {
-            self.add_fresh(LAST_DRAWS_AT_ONCE);
-            if !self.state.queue.next().is_empty() {
+        let mut nursery = Nursery { context: &self.context, shared: &mut self.state.shared };
+        for _ in 0..Sentences::patience(nursery.shared.executions as usize) / LAST_DRAWS_AT_ONCE {
+            nursery.add_fresh(LAST_DRAWS_AT_ONCE);
+            if !nursery.shared.queue.next().is_empty() {
                 return;
             }
         }
-    }
-
-    /// Returns whether the input is new.
-    fn enqueue(&mut self, candidate: Candidate, purpose: Purpose) -> bool {
-        self.state.generated += 1;
-        let new = self.state.seen.insert(candidate.key());
-        if new {
-            self.state.queue.push(candidate, purpose);
-        }
-        new
     }
 }

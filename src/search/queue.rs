@@ -7,67 +7,66 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Candidate, solver};
+use super::stage::StageId;
+use crate::judge::Probe;
+use crate::tree::Input;
 
-/// Why an input is run.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(super) enum Purpose {
-    /// It belongs to a suite.
-    Member,
-    /// Bred from the archive, first with this one of `Operator::ALL`.
-    Offspring(usize),
-    /// Derived from scratch.
-    Fresh,
-    /// Wanted by this solver job.
-    Probe(usize, solver::Probe),
-    /// Where a solver job expects its goal.
-    Jump,
-    Other,
+/// An input to run, with what is wanted of its execution.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Proposal {
+    pub input: Arc<Input>,
+    /// Its execution should report operands.
+    pub(super) operands: bool,
+    /// Its execution should report retired goals and muted branches too.
+    pub(super) full: bool,
+    pub(super) stage: StageId,
+    /// A number that its stage knows it by.
+    pub(super) mark: Option<usize>,
+}
+
+impl Proposal {
+    pub(super) fn new(input: impl Into<Arc<Input>>, stage: StageId) -> Self {
+        Self { input: input.into(), operands: false, full: false, stage, mark: None }
+    }
+
+    pub(crate) fn probe(&self) -> Probe<'_> {
+        let mut probe = Probe::new(&self.input, self.full);
+        probe.request.operands = self.operands;
+        probe
+    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Queue {
-    current: Generation,
-    next: Generation,
+    current: Vec<Proposal>,
+    next: Vec<Proposal>,
     /// How many of `current` have their results.
     done: usize,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct Generation {
-    candidates: Vec<Arc<Candidate>>,
-    purposes: Vec<Purpose>,
-}
-
 impl Queue {
     /// The rest of this generation.
-    pub(super) fn current(&self) -> &[Arc<Candidate>] {
-        &self.current.candidates[self.done..]
+    pub(super) fn current(&self) -> &[Proposal] {
+        &self.current[self.done..]
     }
 
-    pub(super) fn next(&self) -> &[Arc<Candidate>] {
-        &self.next.candidates
+    pub(super) fn next(&self) -> &[Proposal] {
+        &self.next
     }
 
     /// Adds an input to the next generation.
-    pub(super) fn push(&mut self, candidate: Candidate, purpose: Purpose) {
-        self.next.candidates.push(Arc::new(candidate));
-        self.next.purposes.push(purpose);
+    pub(super) fn push(&mut self, proposal: Proposal) {
+        self.next.push(proposal);
     }
 
     /// Takes the first input of this generation, which must have one.
-    pub(super) fn pop(&mut self) -> (&Arc<Candidate>, Purpose) {
+    pub(super) fn pop(&mut self) -> &Proposal {
         self.done += 1;
-        (&self.current.candidates[self.done - 1], self.current.purposes[self.done - 1])
+        &self.current[self.done - 1]
     }
 
     /// Makes the next generation the current one.
     pub(super) fn advance(&mut self) {
         (self.current, self.done) = (std::mem::take(&mut self.next), 0);
-    }
-
-    /// Whether this generation still owes a result for such a purpose.
-    pub(super) fn awaits(&self, wanted: impl Fn(&Purpose) -> bool) -> bool {
-        self.current.purposes[self.done..].iter().any(wanted)
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::keys::KeyError;
 
 const MAX_POPULATION: usize = 10_000;
 const MAX_TESTS: usize = 10_000;
@@ -69,8 +69,16 @@ macro_rules! rates {
 }
 
 rates!(
-    regrow splice insert remove repeat value constant operand solve nearest suites fresh spot echo thrift mute
+    regrow splice insert remove repeat value constant operand solve nearest suites fresh locality reuse_names
+    cost_penalty mute
 );
+
+/// The names that some keys had in earlier releases, which still work, each with its name of today.
+pub(crate) const FORMER_KEYS: [(&str, &str); 3] = [
+    ("search.rates.thrift", "search.rates.cost_penalty"),
+    ("search.rates.echo", "search.rates.reuse_names"),
+    ("search.rates.spot", "search.rates.locality"),
+];
 
 impl Default for Settings {
     fn default() -> Self {
@@ -93,7 +101,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<(), KeyError> {
         let chances = [
             ("crossover", self.crossover),
             ("tree_crossover", self.tree_crossover),
@@ -114,9 +122,10 @@ impl Settings {
             .chain(chances)
             .chain(self.rates.by_key().map(|(key, value)| (key, value, 0.0, 10.0)));
         match all.find(|&(_, value, low, high)| !(low..=high).contains(&value)) {
-            Some((key, value, low, high)) => {
-                Err(Error::usage(format!("`search.{key}` is {value}, but must lie between {low} and {high}")))
-            }
+            Some((key, value, low, high)) => Err(KeyError::new(
+                key,
+                format!("`search.{key}` is {value}, but must lie between {low} and {high}"),
+            )),
             None => Ok(()),
         }
     }

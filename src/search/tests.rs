@@ -1,13 +1,12 @@
 //! The search against functions as subjects.
 
-use super::operators::{Mutator, Operator};
-use super::population::TreeOperators;
-use super::published::Published;
+use super::mutate::{Donors, Mutator, OPERATORS, Published, Site, TreeOperators, Weights, Words};
 use super::*;
 use crate::coverage::{Branch, Function, Goal, Near, Operands, Outcome};
 use crate::derive::Strategy;
 use crate::derive::tests::{SCOPED, assert_scoped, assert_valid, generator};
 use crate::random;
+use crate::tree::Tree;
 
 /// A subject is the equalities that it tests on an input, each only if the one before held.
 type Subject = fn(&str) -> Vec<(String, String)>;
@@ -26,7 +25,7 @@ impl Trial {
         let branch = Branch { function: 0, line: 0, column: 0, label: String::new() };
         let functions = vec![Function { name: "main".into(), file: 0, line: 0 }];
         let program = Program { functions, branches: vec![branch; 2 * conditions], ..Program::default() };
-        let search = Search::new(settings, generator, parser, Arc::new(program), Vec::new()).unwrap();
+        let search = Search::new(settings, generator, parser, &program, Vec::new());
         Self { search, subject, conditions, inputs: Vec::new() }
     }
 
@@ -39,14 +38,14 @@ impl Trial {
             if batch.is_empty() {
                 break;
             }
-            self.inputs.extend(batch.iter().map(|candidate| candidate.input.clone()));
-            self.search.absorb(batch.iter().map(|candidate| execute(self.subject, candidate)).collect());
+            self.inputs.extend(batch.iter().map(|proposal| proposal.input.text.clone()));
+            self.search.absorb(batch.iter().map(|proposal| execute(self.subject, proposal)).collect());
         }
         self.search.archive().is_covered(innermost)
     }
 }
 
-fn execute(subject: Subject, candidate: &Candidate) -> Execution {
+fn execute(subject: Subject, proposal: &Proposal) -> Execution {
     let mut execution = Execution {
         outcome: Outcome::Text(Vec::new()),
         covered: vec![0],
@@ -55,13 +54,13 @@ fn execute(subject: Subject, candidate: &Candidate) -> Execution {
         steps: 0,
     };
     for ((left, right), holds) in
-        subject(&String::from_utf8_lossy(&candidate.input)).into_iter().zip((1..).step_by(2))
+        subject(&String::from_utf8_lossy(&proposal.input.text)).into_iter().zip((1..).step_by(2))
     {
         let distance = match (left.parse::<f64>(), right.parse::<f64>()) {
             (Ok(left), Ok(right)) => (left - right).abs(),
             _ => {
                 let gaps =
-                    left.bytes().zip(right.bytes()).map(|(a, b)| fitness::normalise(a.abs_diff(b).into()));
+                    left.bytes().zip(right.bytes()).map(|(a, b)| archive::normalise(a.abs_diff(b).into()));
                 left.len().abs_diff(right.len()) as f64 + gaps.sum::<f64>()
             }
         };
@@ -72,7 +71,7 @@ fn execute(subject: Subject, candidate: &Candidate) -> Execution {
             distance: if distance == 0.0 { 1.0 } else { distance },
             twice: false,
         });
-        execution.operands.extend(candidate.operands.then(|| Operands {
+        execution.operands.extend(proposal.operands.then(|| Operands {
             goal,
             left: left.into(),
             right: right.into(),
@@ -168,7 +167,7 @@ fn the_inputs_do_not_depend_on_batches_or_on_checkpoints() {
         whole.run(1500, 5000);
         for budget in [1, 333, 700, 1001, 1500] {
             cut.run(budget, 7);
-            let Search { settings, generator, parser, state, .. } = cut.search;
+            let Search { context: Context { settings, generator, parser }, state } = cut.search;
             let state = postcard::from_bytes(&postcard::to_stdvec(&state).unwrap()).unwrap();
             cut.search = Search::resume(settings, generator, parser, state);
         }
@@ -204,28 +203,27 @@ fn inputs_outside_the_grammar_need_asking_for_where_it_has_semantics() {
 fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
     let generator = generator(SCOPED, Strategy::Gena, 80);
     let parser = Parser::new(generator.grammar().clone());
-    let mut pool: Vec<Candidate> = Sentences::new(&generator, 1).take(40).map(Candidate::from).collect();
-    let (mut donors, mut words) = (Donors::default(), words::Words::default());
+    let mut pool: Vec<Input> = Sentences::new(&generator, 1).take(40).collect();
+    let (mut donors, mut words) = (Donors::default(), Words::default());
     pool.iter().for_each(|test| donors.add(&generator, test));
     ["word", "7", "Not lower case"].iter().for_each(|word| words.add(word.as_bytes()));
-    let mut mutator = Mutator {
-        deriver: Published(generator.deriver()),
-        parser: &parser,
-        donors: &donors,
-        words: &words,
-        weights: &Default::default(),
-    };
+    let weights = Weights::default();
+    let mut mutator = Mutator::new(&generator, &parser, &donors, &words, &weights);
     let mut random = random::stream(1, [0; 3]);
-    let mut changed = [0; Operator::ALL.len() + 2];
+    let mut changed = [0; OPERATORS.len() + 2];
     for round in 0..3000 {
         let (at, which) = (round % pool.len(), round % changed.len());
-        let offspring = match Operator::ALL.get(which) {
-            Some(&operator) => {
+        let offspring = match OPERATORS.get(which) {
+            Some(operator) => {
                 let nodes = pool[at].tree.as_deref().unwrap();
-                let nodes = mutator.apply(operator, nodes, 0..nodes.len(), Some(2.0), &mut random);
+                let nodes = (operator.apply)(
+                    &mut mutator,
+                    Site { nodes, area: 0..nodes.len(), distance: Some(2.0) },
+                    &mut random,
+                );
                 nodes.and_then(|nodes| mutator.finish(nodes, &mut random))
             }
-            None if which == Operator::ALL.len() => mutator.deriver.mutate(&pool[at], &mut random),
+            None if which == OPERATORS.len() => mutator.deriver.mutate(&pool[at], &mut random),
             None => mutator
                 .deriver
                 .cross(&pool[at], &pool[(at + 7) % pool.len()], &mut random)
@@ -235,8 +233,8 @@ fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
         };
         if let Some(offspring) = offspring {
             assert_valid(&generator, offspring.tree.as_deref().unwrap());
-            assert_scoped(&offspring.input);
-            changed[which] += usize::from(offspring.input != pool[at].input);
+            assert_scoped(&offspring.text);
+            changed[which] += usize::from(offspring.text != pool[at].text);
             pool[at] = offspring;
         }
     }
@@ -247,8 +245,8 @@ fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
 fn the_published_operators_never_remove_a_declaration() {
     let generator = generator(SCOPED, Strategy::Gena, 200);
     let (mut operators, mut random) = (Published(generator.deriver()), random::stream(1, [0; 3]));
-    let pool: Vec<Candidate> = Sentences::new(&generator, 1).take(200).map(Candidate::from).collect();
-    let declarations = |test: &Candidate| test.input.iter().filter(|&&byte| byte == b'=').count();
+    let pool: Vec<Input> = Sentences::new(&generator, 1).take(200).collect();
+    let declarations = |test: &Input| test.text.iter().filter(|&&byte| byte == b'=').count();
     for pair in pool.windows(2) {
         let [crossed, _] = operators.cross(&pair[0], &pair[1], &mut random);
         assert!(crossed.is_none_or(|child| declarations(&child) == declarations(&pair[0])));
@@ -267,22 +265,16 @@ fn breed_from(grammar: &str, text: &str, count: usize) {
     let tree: Tree =
         postcard::from_bytes(&postcard::to_stdvec(&parser.parse(start, text.as_bytes()).unwrap()).unwrap())
             .unwrap();
-    let (mut donors, words) = (Donors::default(), words::Words::default());
-    let test = Candidate::new(text.into(), Some(tree));
+    let (mut donors, words) = (Donors::default(), Words::default());
+    let test = Input::sentence(text.into(), tree);
     donors.add(&generator, &test);
-    let weights = operators::Weights { operators: [1.0; Operator::ALL.len()], spot: 0.5, echo: 0.5 };
-    let mut mutator = Mutator {
-        deriver: Published(generator.deriver()),
-        parser: &parser,
-        donors: &donors,
-        words: &words,
-        weights: &weights,
-    };
+    let weights = Weights { operators: [1.0; OPERATORS.len()], locality: 0.5, reuse_names: 0.5 };
+    let mut mutator = Mutator::new(&generator, &parser, &donors, &words, &weights);
     let mut random = random::stream(1, [0; 3]);
     let offspring = (0..2 * count).filter_map(|_| mutator.offspring(&test, None, &mut random)).take(count);
     assert_eq!(
         offspring
-            .map(|(child, _)| parser.parse(start, &child.input).map(drop).is_ok())
+            .map(|(child, _)| parser.parse(start, &child.text).map(drop).is_ok())
             .filter(|ok| *ok)
             .count(),
         count
@@ -314,11 +306,11 @@ fn names_are_open_and_keywords_in_any_case_are_not() {
 
 #[test]
 fn new_parts_of_a_test_use_its_own_names() {
-    let uses_of_declared = |echo| {
+    let uses_of_declared = |reuse_names| {
         let grammar = "s ::= 'let' fresh use* ; fresh ::= '(' ID ')' ; use ::= 'use' '(' ID ')' ;
                        token ID ::= [a-z]{8} ; skip WS ::= ' ' ;";
         let settings =
-            Settings { rates: Rates { echo, splice: 0.0, ..Rates::default() }, ..Settings::default() };
+            Settings { rates: Rates { reuse_names, splice: 0.0, ..Rates::default() }, ..Settings::default() };
         // Breeding needs a branch to be near to.
         let mut trial = Trial::new(grammar, |_| vec![("1".into(), "2".into())], 1, settings);
         trial.run(3000, 500);
@@ -335,8 +327,8 @@ fn new_parts_of_a_test_use_its_own_names() {
 
 #[test]
 fn slow_tests_are_bred_from_less_often() {
-    let slow_share = |thrift| {
-        let settings = Settings { rates: Rates { thrift, ..Rates::default() }, ..Settings::default() };
+    let slow_share = |cost_penalty| {
+        let settings = Settings { rates: Rates { cost_penalty, ..Rates::default() }, ..Settings::default() };
         // The tests that come nearest start with the rare `slow`.
         let subject: Subject =
             |text| vec![(if text.starts_with("slow") { "2" } else { "9" }.into(), "1".into())];
@@ -344,11 +336,11 @@ fn slow_tests_are_bred_from_less_often() {
         let mut search = Trial::new(grammar, subject, 1, settings).search;
         let mut slow = 0;
         for _ in 0..5000 {
-            let candidate = search.propose()[0][0].clone();
-            let is_slow = candidate.input.starts_with(b"slow");
+            let proposal = search.propose()[0][0].clone();
+            let is_slow = proposal.input.text.starts_with(b"slow");
             slow += usize::from(is_slow);
             let steps = if is_slow { 100_000 } else { 10 };
-            search.absorb(vec![Execution { steps, ..execute(subject, &candidate) }]);
+            search.absorb(vec![Execution { steps, ..execute(subject, &proposal) }]);
         }
         slow
     };

@@ -6,18 +6,14 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::Candidate;
-use super::donors::Donors;
-use super::fitness::{Fitness, Trace};
-use super::operators::{Mutator, Operator};
-use super::population::TreeOperators;
-use super::published::Published;
-use super::words::Words;
+use super::mutate::{Donors, Mutator, OPERATORS, Site, TreeOperators, Weights, Words};
+use super::stage::suites::{Fitness, Trace};
 use crate::coverage::Near;
 use crate::derive::{Generator, Sentences, Settings, Strategy};
 use crate::error::Result;
 use crate::parse::Parser;
 use crate::random;
+use crate::tree::Input;
 
 /// Hands each workload on the grammar in `file` to `time`, with its name. One call does one unit of work.
 pub fn workloads(file: PathBuf, mut time: impl FnMut(&str, &mut dyn FnMut())) -> Result<()> {
@@ -31,21 +27,23 @@ pub fn workloads(file: PathBuf, mut time: impl FnMut(&str, &mut dyn FnMut())) ->
     }
 
     let (generator, parser) = (with(Strategy::Gena)?, Parser::new(grammar.clone()));
-    let pool: Vec<Candidate> = Sentences::new(&generator, 1).take(500).map(Candidate::from).collect();
+    let pool: Vec<Input> = Sentences::new(&generator, 1).take(500).collect();
     let (mut donors, mut words) = (Donors::default(), Words::default());
     pool.iter().for_each(|test| donors.add(&generator, test));
     ["format", "255"].iter().for_each(|word| words.add(word.as_bytes()));
-    let deriver = Published(generator.deriver());
-    let mut mutator =
-        Mutator { deriver, parser: &parser, donors: &donors, words: &words, weights: &Default::default() };
+    let weights = Weights::default();
+    let mut mutator = Mutator::new(&generator, &parser, &donors, &words, &weights);
     let mut random = random::stream(1, [0; 3]);
     let mut pairs = pool.iter().cycle().zip(pool.iter().rev().cycle());
-    for operator in Operator::ALL {
-        time(&format!("operator/{operator:?}"), &mut || {
-            let nodes = pairs
-                .next()
-                .and_then(|(test, _)| test.tree.as_deref())
-                .and_then(|nodes| mutator.apply(operator, nodes, 0..nodes.len(), None, &mut random));
+    for operator in OPERATORS {
+        time(&format!("operator/{}", operator.name), &mut || {
+            let nodes = pairs.next().and_then(|(test, _)| test.tree.as_deref()).and_then(|nodes| {
+                (operator.apply)(
+                    &mut mutator,
+                    Site { nodes, area: 0..nodes.len(), distance: None },
+                    &mut random,
+                )
+            });
             black_box(nodes.and_then(|nodes| mutator.finish(nodes, &mut random)));
         });
     }

@@ -1,11 +1,8 @@
 //! Tells an adapter's author where it departs from docs/protocol.md.
 
-use std::path::Path;
-
-use super::adapters::{self, Setting};
 use super::protocol::Reply;
 use super::session::{Blueprint, Fault, Session};
-use super::{Adapter, Config, interrupted, prepare, tool};
+use super::{Launch, Setting, interrupted, tool};
 use crate::coverage::{Execution, Goal, Request, Unwanted};
 use crate::error::Result;
 use crate::stop::Stop;
@@ -20,17 +17,11 @@ const LARGE: usize = 100_000;
 /// Tries the adapter on a few of the subject's `inputs` and on some of its own, and returns one sentence for
 /// each fault. An adapter that does not start is an error.
 pub(crate) fn conformance(
-    config: &Config,
-    directory: &Path,
+    Setting { config, directory, stop }: Setting<'_>,
+    launch: Launch,
     inputs: &[&[u8]],
-    stop: &Stop,
 ) -> Result<Vec<String>> {
-    if config.adapter == Adapter::Exec {
-        return Ok(Vec::new());
-    }
-    let directory = prepare(config, directory, stop)?;
-    let launch = adapters::launch(Setting { config, directory: &directory, stop })?;
-    let (blueprint, first) = Blueprint::first(config, &directory, launch, stop)?;
+    let (blueprint, first) = Blueprint::first(config, directory, launch, stop)?;
     let mut exam = Exam { blueprint, session: Some(first), stop, faults: Vec::new() };
     exam.sit(inputs)?;
     if stop.reached() { Err(interrupted()) } else { Ok(exam.faults) }

@@ -19,13 +19,13 @@ use crate::error::{Error, Result};
 const LEADER: &str = r#"trap '' HUP INT TERM; read -r _; kill -TERM 0; rm -rf -- "$0"; kill -KILL 0"#;
 
 /// A process group with a scratch folder. Dropping it ends all its processes and removes the folder.
-pub(super) struct Group {
+pub(crate) struct Group {
     leader: Child,
     scratch: TempDir,
 }
 
 impl Group {
-    pub(super) fn new() -> Result<Self> {
+    pub(crate) fn new() -> Result<Self> {
         let scratch = TempDir::with_prefix("suitesmith-").map_err(|cause| {
             Error::io("create a folder in", &std::env::temp_dir(), cause)
                 .help("set TMPDIR to a folder that you can write")
@@ -36,7 +36,7 @@ impl Group {
         Ok(Self { leader: leader.map_err(|cause| Error::io("start", Path::new("/bin/sh"), cause))?, scratch })
     }
 
-    pub(super) fn scratch(&self) -> &Path {
+    pub(crate) fn scratch(&self) -> &Path {
         self.scratch.path()
     }
 

@@ -1,41 +1,37 @@
-//! Runs inputs through the program under test.
+//! Runs inputs through the program under test: the protocol, adapter processes and their pool. It knows no language.
 
-mod adapters;
 mod batch;
-mod cache;
+pub(crate) mod cache;
 mod config;
 mod conformance;
-mod exec;
+mod function;
 mod group;
-mod native;
+mod launch;
+mod one_shot;
 mod pool;
 mod process;
 mod protocol;
 mod session;
 mod supervisor;
-#[cfg(test)]
-mod tests;
 pub(crate) mod tool;
-mod watch;
 
-use std::path::Path;
+use std::ffi::OsString;
 use std::process::Command;
 use std::sync::Arc;
-
-use adapters::Setting;
-pub(crate) use adapters::{analyse_classes, expand, find_clang, is_cxx, without_fuzzer_flags};
-use config::Prepare;
-pub(crate) use config::{Adapter, Config};
-pub(crate) use conformance::conformance;
-use exec::Exec;
-use pool::Pool;
-use session::Blueprint;
-use supervisor::Supervisor;
-pub(crate) use watch::{Probes, Trace, Watched};
 
 use crate::coverage::{Execution, Goal, Program, Request};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
+use config::Prepare;
+pub(crate) use config::{Config, Span};
+pub(crate) use conformance::conformance;
+pub(crate) use function::function;
+pub(crate) use group::Group;
+pub(crate) use launch::{Launch, ProcessKind, Setting};
+use one_shot::OneShot;
+use pool::Pool;
+use session::Blueprint;
+use supervisor::Supervisor;
 
 /// Anything that can run inputs: a pool of adapters, or a function in this process.
 pub(crate) trait Subject: Send {
@@ -67,54 +63,38 @@ pub(crate) trait Subject: Send {
     fn refresh(&mut self);
 }
 
-/// Prepares and builds the subject, and starts up to `jobs` adapters. `directory` is the campaign's folder.
-/// Reaching `stop` meanwhile gives an error.
-pub(crate) fn start(config: &Config, directory: &Path, jobs: usize, stop: &Stop) -> Result<Box<dyn Subject>> {
-    let directory = prepare(config, directory, stop)?;
-    let launch = adapters::launch(Setting { config, directory: &directory, stop })?;
-    serve(config, &directory, launch, jobs, stop)
-}
-
-fn serve(
-    config: &Config,
-    directory: &Path,
-    launch: adapters::Launch,
-    jobs: usize,
-    stop: &Stop,
-) -> Result<Box<dyn Subject>> {
-    let jobs = jobs.max(1);
-    if config.adapter == Adapter::Exec {
-        return Ok(Box::new(Pool::new(Arc::default(), Exec::team(config, &launch, jobs)?, config)?));
+/// Starts up to `jobs` processes. Reaching the setting's `stop` meanwhile gives an error.
+pub(crate) fn start(setting: Setting<'_>, launch: Launch, jobs: usize) -> Result<Box<dyn Subject>> {
+    let (Setting { config, directory, stop }, jobs) = (setting, jobs.max(1));
+    if let ProcessKind::OneShot { rejects } = &launch.kind {
+        return Ok(Box::new(Pool::new(
+            Arc::default(),
+            OneShot::team(config, &launch, rejects, jobs)?,
+            config,
+        )?));
     }
     let (blueprint, first) = Blueprint::first(config, directory, launch, stop)?;
     Ok(Box::new(Pool::new(blueprint.program.clone(), Supervisor::team(blueprint, first, jobs), config)?))
 }
 
-/// Checks the configuration, runs its `prepare` command, and returns the absolute `directory`.
-pub(crate) fn prepare(config: &Config, directory: &Path, stop: &Stop) -> Result<std::path::PathBuf> {
-    config.validate()?;
-    let directory = absolute(directory)?;
+/// Environment variables.
+pub(crate) type Variables = Vec<(&'static str, OsString)>;
+
+/// Runs the `prepare` command, if there is one, with these `variables` beside the campaign's `env`.
+pub(crate) fn prepare(setting: Setting<'_>, variables: impl FnOnce() -> Result<Variables>) -> Result<()> {
+    let Setting { config, directory, stop } = setting;
     let words = match &config.prepare {
         Some(Prepare::Shell(line)) => &vec!["sh".into(), "-c".into(), line.clone()],
         Some(Prepare::Program(words)) => words,
         None => &Vec::new(),
     };
-    if let [program, arguments @ ..] = words.as_slice() {
-        let mut command = Command::new(tool::locate(program, &directory));
-        command.args(arguments).current_dir(&directory).envs(&config.env);
-        command.envs(adapters::build_variables(Setting { config, directory: &directory, stop })?);
-        let help = format!("this is `prepare` of [subject], which runs in {}", directory.display());
-        tool::run(&mut command, &help, &help, stop)?;
-    }
-    Ok(directory)
+    let [program, arguments @ ..] = words.as_slice() else { return Ok(()) };
+    let mut command = Command::new(tool::locate(program, directory));
+    command.args(arguments).current_dir(directory).envs(&config.env).envs(variables()?);
+    let help = format!("this is `prepare` of [subject], which runs in {}", directory.display());
+    tool::run(&mut command, &help, &help, stop).map(drop)
 }
 
-/// A campaign's folder as the adapters know it.
-pub(crate) fn absolute(directory: &Path) -> Result<std::path::PathBuf> {
-    let directory = Path::new(".").join(directory);
-    directory.canonicalize().map_err(|cause| Error::io("find", &directory, cause))
-}
-
-fn interrupted() -> Error {
+pub(crate) fn interrupted() -> Error {
     Error::environment("stopped before the subject was ready")
 }

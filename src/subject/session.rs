@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::adapters::Launch;
 use super::group::{self, Group, ending};
+use super::launch::Launch;
 use super::process::{Event, Process};
 use super::protocol::{self, Form, Greeting, Inbox, Notice, Reply};
 use super::{Config, interrupted, tool};

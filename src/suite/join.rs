@@ -2,9 +2,8 @@
 
 use super::cover::Tally;
 use super::minimise::Entry;
-use super::{Case, Runner};
 use crate::error::Result;
-use crate::oracle::Expected;
+use crate::judge::{Expected, Judge, Probe};
 use crate::parse::Parser;
 use crate::stop::Stop;
 
@@ -15,33 +14,28 @@ const MAX_JOINED_BYTES: usize = 256;
 const ROUNDS: usize = 4;
 
 /// Returns whether it ended before `stop`.
-pub(super) fn join(
-    runner: &mut Runner,
-    parser: &Parser,
-    suite: &mut Vec<Entry>,
-    stop: &Stop,
-) -> Result<bool> {
-    let mut tally = Tally::new(runner.program.goals());
+pub(super) fn join(judge: &mut Judge, parser: &Parser, suite: &mut Vec<Entry>, stop: &Stop) -> Result<bool> {
+    let mut tally = Tally::new(judge.gateway.program.goals());
     suite.iter().for_each(|entry| tally.add(&entry.steady_offer()));
     for round in 0..ROUNDS {
         if suite.len() <= MANY_TESTS {
             break;
         }
         let sentence = |pair: [usize; 2]| {
-            let [a, b] = pair.map(|index| &suite[index].case.input[..]);
+            let [a, b] = pair.map(|index| &suite[index].input.text[..]);
             let glues = if a.last().is_some_and(u8::is_ascii_whitespace) { ["", "\n"] } else { ["\n", ""] };
-            let parsed =
-                |glue: &str| Case::parsed([a, glue.as_bytes(), b].concat(), parser, &runner.generator);
-            Some((pair, glues.into_iter().map(parsed).find(|case| case.tree.is_some())?))
+            let parsed = |glue: &str| parser.input([a, glue.as_bytes(), b].concat(), &judge.generator);
+            Some((pair, glues.into_iter().map(parsed).find(|input| input.tree.is_some())?))
         };
-        let cases: Vec<_> =
+        let inputs: Vec<_> =
             pairs(suite, round).take_while(|_| !stop.reached()).filter_map(sentence).collect();
-        let verdicts =
-            runner.run(&cases.iter().map(|(_, case)| case.probe(true)).collect::<Vec<_>>(), stop)?;
+        let verdicts = judge
+            .gateway
+            .run(&inputs.iter().map(|(_, input)| Probe::new(input, true)).collect::<Vec<_>>(), stop)?;
         let mut gone = Vec::new();
-        for (([a, b], case), verdict) in cases.into_iter().zip(verdicts) {
+        for (([a, b], input), verdict) in inputs.into_iter().zip(verdicts) {
             let parts = [&suite[a], &suite[b]];
-            let joined = Entry::new(case, verdict).filter(|joined| checks_both(joined, parts));
+            let joined = Entry::new(input, verdict).filter(|joined| checks_both(joined, parts));
             let offers = parts.map(Entry::steady_offer);
             if let Some(joined) = joined.filter(|joined| tally.merge(&offers, &joined.steady_offer())) {
                 suite[a] = joined;
@@ -59,8 +53,8 @@ pub(super) fn join(
 
 /// Neighbours by length, each test at most once, and with other partners in each round.
 fn pairs(suite: &[Entry], round: usize) -> impl Iterator<Item = [usize; 2]> {
-    let size = |index: usize| suite[index].case.input.len();
-    let is_short = |&index: &usize| suite[index].case.tree.is_some() && size(index) < MAX_JOINED_BYTES / 2;
+    let size = |index: usize| suite[index].input.text.len();
+    let is_short = |&index: &usize| suite[index].input.tree.is_some() && size(index) < MAX_JOINED_BYTES / 2;
     let mut short: Vec<_> =
         (0..suite.len()).filter(is_short).filter(|&index| printed(&suite[index]).is_some()).collect();
     short.sort_by_key(|&index| size(index));

@@ -8,17 +8,17 @@ use std::time::{Duration, Instant};
 
 use super::cover::{Offer, Tally, choose};
 use super::join::join;
-use super::shrink::{Scope, Shrinker};
-use super::{Case, Finding, Place, Runner, Test, Verdict, files};
-use crate::coverage::{Goal, Outcome, Program};
+use crate::coverage::{Goal, Outcome};
 use crate::error::Result;
-use crate::oracle::{Comparison, Expected, Oracle, OracleKind, holds};
+use crate::judge::{
+    Comparison, Expectation, Expected, Finding, Judge, OracleKind, Probe, Scope, Shrinker, Verdict, holds,
+};
 use crate::parse::Parser;
 use crate::stop::Stop;
+use crate::tree::Input;
 
 /// A test stops shrinking after this many proposals that hung, since each costs the subject's whole time limit.
 const MAX_HANGS: u8 = 2;
-const PLACES_LISTED: usize = 3;
 
 /// What shrinking may cost. The replays are not optional, so only they can outlast `time`.
 pub(crate) struct Effort {
@@ -32,7 +32,7 @@ pub(crate) struct Effort {
 }
 
 pub(crate) struct Minimised {
-    pub tests: Vec<Test>,
+    pub tests: Vec<Chosen>,
     /// For each goal, the tests that covered it in the replay.
     pub hits: Vec<u32>,
     /// Tests that passed in the search and failed when they ran again.
@@ -41,11 +41,19 @@ pub(crate) struct Minimised {
     pub complete: bool,
 }
 
+/// A test of the suite.
+pub(crate) struct Chosen {
+    pub input: Input,
+    pub oracle: Expectation,
+    /// The goals that no other test covers.
+    pub own_goals: Vec<Goal>,
+}
+
 /// A test that has passed every time it ran.
 #[derive(Clone)]
 pub(super) struct Entry {
-    pub case: Case,
-    pub oracle: Oracle,
+    pub input: Input,
+    pub oracle: Expectation,
     /// Covered by every run.
     steady: Vec<Goal>,
     /// Covered by some runs only, as is what a subject does just once in a process.
@@ -54,15 +62,15 @@ pub(super) struct Entry {
     last: Vec<Goal>,
 }
 
-pub(crate) fn minimise(runner: &mut Runner, mut cases: Vec<Case>, effort: &Effort) -> Result<Minimised> {
+pub(crate) fn minimise(judge: &mut Judge, mut inputs: Vec<Input>, effort: &Effort) -> Result<Minimised> {
     let started = Instant::now();
-    let goals = runner.program.goals();
-    cases.sort_by(|a, b| {
-        (a.input.len(), &a.input, a.tree.is_none()).cmp(&(b.input.len(), &b.input, b.tree.is_none()))
+    let goals = judge.gateway.program.goals();
+    inputs.sort_by(|a, b| {
+        (a.text.len(), &a.text, a.tree.is_none()).cmp(&(b.text.len(), &b.text, b.tree.is_none()))
     });
-    cases.dedup_by(|a, b| a.input == b.input);
-    let mut replay = Replay { runner, failed: Vec::new() };
-    let pool = replay.survey(cases)?;
+    inputs.dedup_by(|a, b| a.text == b.text);
+    let mut replay = Replay { judge, failed: Vec::new() };
+    let pool = replay.survey(inputs)?;
     let (suite, complete) = if effort.verify {
         refine(&mut replay, &pool, effort, started)?
     } else {
@@ -71,7 +79,11 @@ pub(crate) fn minimise(runner: &mut Runner, mut cases: Vec<Case>, effort: &Effor
     };
     let mut hits = vec![0; goals];
     suite.iter().flat_map(|entry| &entry.last).for_each(|&goal| hits[goal as usize] += 1);
-    let tests = suite.into_iter().map(|entry| entry.into_test(&replay.runner.program, &hits)).collect();
+    let chosen = |Entry { input, oracle, mut last, .. }| {
+        last.retain(|&goal| hits[goal as usize] == 1);
+        Chosen { input, oracle, own_goals: last }
+    };
+    let tests = suite.into_iter().map(chosen).collect();
     Ok(Minimised { tests, hits, failed: replay.failed, complete })
 }
 
@@ -82,15 +94,15 @@ fn refine(
     effort: &Effort,
     started: Instant,
 ) -> Result<(Vec<Entry>, bool)> {
-    let goals = replay.runner.program.goals();
+    let goals = replay.judge.gateway.program.goals();
     let mut suite = cover(pool, goals);
     // Verifying the suite takes about as long as the survey of the larger pool did. A subject that is slow to start
     // must not leave shrinking with nothing.
     let time = effort.time.saturating_sub(started.elapsed() * 2).max(effort.time / 2);
     let (shrinking, joining) = (effort.stop.within(time - time / 10), effort.stop.within(time));
-    let shrunk = shrink(replay.runner, &mut suite, effort.executions, &shrinking)?;
+    let shrunk = shrink(replay.judge, &mut suite, effort.executions, &shrinking)?;
     let mut suite = cover(&suite, goals);
-    let complete = join(replay.runner, &effort.parser, &mut suite, &joining)? && shrunk;
+    let complete = join(replay.judge, &effort.parser, &mut suite, &joining)? && shrunk;
     let mut suite = replay.verify(cover(&suite, goals))?;
     let lost = make_up(pool, &suite, goals);
     if !lost.is_empty() {
@@ -100,11 +112,11 @@ fn refine(
     Ok((suite, complete))
 }
 
-/// The simplest input that covers all that a passing `case` does.
-pub(crate) fn shrink_alone(runner: &mut Runner, case: Case, verdict: Verdict, stop: &Stop) -> Result<Case> {
-    let mut suite = Vec::from_iter(Entry::new(case.clone(), verdict));
-    shrink(runner, &mut suite, u64::MAX, stop)?;
-    Ok(suite.pop().map_or(case, |entry| entry.case))
+/// The simplest input that covers all that a passing `input` does.
+pub(crate) fn shrink_alone(judge: &mut Judge, input: Input, verdict: Verdict, stop: &Stop) -> Result<Input> {
+    let mut suite = Vec::from_iter(Entry::new(input.clone(), verdict));
+    shrink(judge, &mut suite, u64::MAX, stop)?;
+    Ok(suite.pop().map_or(input, |entry| entry.input))
 }
 
 fn cover(entries: &[Entry], goals: usize) -> Vec<Entry> {
@@ -121,14 +133,14 @@ fn cover(entries: &[Entry], goals: usize) -> Vec<Entry> {
 fn make_up(pool: &[Entry], suite: &[Entry], goals: usize) -> Vec<Entry> {
     let mut tally = Tally::new(goals);
     suite.iter().for_each(|entry| tally.add(&entry.offer(&entry.last)));
-    let kept: HashSet<&[u8]> = suite.iter().map(|entry| &entry.case.input[..]).collect();
+    let kept: HashSet<&[u8]> = suite.iter().map(|entry| &entry.input.text[..]).collect();
     let gain = |entry: &Entry| {
         let goals = entry.steady.iter().chain(&entry.unsteady).copied();
         let mut gain: Vec<Goal> = goals.filter(|&goal| !tally.covers(goal)).collect();
         gain.sort_unstable();
         gain
     };
-    let spare = pool.iter().filter(|entry| !kept.contains(&entry.case.input[..]));
+    let spare = pool.iter().filter(|entry| !kept.contains(&entry.input.text[..]));
     let spare: Vec<_> = spare.map(|entry| (entry, gain(entry))).collect();
     let offers: Vec<_> = spare.iter().map(|(entry, gain)| entry.offer(gain)).collect();
     choose(&offers, goals).into_iter().map(|index| spare[index].0.clone()).collect()
@@ -136,32 +148,34 @@ fn make_up(pool: &[Entry], suite: &[Entry], goals: usize) -> Vec<Entry> {
 
 /// In each round every test tries one simpler input, so the jobs stay busy and a time limit treats all alike.
 /// Returns whether it ended before `stop`.
-fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop) -> Result<bool> {
-    let generator = runner.generator.clone();
-    let mut tally = Tally::new(runner.program.goals());
+fn shrink(judge: &mut Judge, suite: &mut [Entry], executions: u64, stop: &Stop) -> Result<bool> {
+    let generator = judge.generator.clone();
+    let mut tally = Tally::new(judge.gateway.program.goals());
     suite.iter().for_each(|entry| tally.add(&entry.steady_offer()));
     let mut active: Vec<_> = suite
         .iter_mut()
-        .map(|entry| (Shrinker::new(entry.case.clone(), Scope::Structure), entry, 0))
+        .map(|entry| (Shrinker::new(entry.input.clone(), Scope::Structure), entry, 0))
         .collect();
-    let end = runner.executions.saturating_add(executions);
-    while !active.is_empty() && runner.executions < end {
+    let end = judge.gateway.executions().saturating_add(executions);
+    while !active.is_empty() && judge.gateway.executions() < end {
         if stop.reached() {
             return Ok(false);
         }
-        let mut cases = Vec::new();
+        let mut inputs = Vec::new();
         active.retain_mut(|(shrinker, _, hangs)| {
-            let case = if *hangs < MAX_HANGS { shrinker.propose(&generator) } else { None };
-            case.map(|case| cases.push(case)).is_some()
+            let input = if *hangs < MAX_HANGS { shrinker.propose(&generator) } else { None };
+            input.map(|input| inputs.push(input)).is_some()
         });
-        let verdicts = runner.run(&cases.iter().map(|case| case.probe(true)).collect::<Vec<_>>(), stop)?;
-        for (((shrinker, entry, hangs), case), verdict) in active.iter_mut().zip(cases).zip(verdicts) {
+        let verdicts = judge
+            .gateway
+            .run(&inputs.iter().map(|input| Probe::new(input, true)).collect::<Vec<_>>(), stop)?;
+        for (((shrinker, entry, hangs), input), verdict) in active.iter_mut().zip(inputs).zip(verdicts) {
             *hangs += u8::from(matches!(verdict.execution.outcome, Outcome::Timeout | Outcome::Memory));
-            let simpler = Entry::new(case, verdict).filter(|simpler| entry.may_become(simpler));
+            let simpler = Entry::new(input, verdict).filter(|simpler| entry.may_become(simpler));
             let exchanged =
                 |simpler: &Entry| tally.exchange(&entry.steady_offer(), Some(&simpler.steady_offer()));
             if let Some(simpler) = simpler.filter(exchanged) {
-                shrinker.accept(simpler.case.clone());
+                shrinker.accept(simpler.input.clone());
                 **entry = simpler;
             }
         }
@@ -171,15 +185,16 @@ fn shrink(runner: &mut Runner, suite: &mut [Entry], executions: u64, stop: &Stop
 
 /// Runs tests again, and keeps those that still pass.
 struct Replay<'a> {
-    runner: &'a mut Runner,
+    judge: &'a mut Judge,
     failed: Vec<Finding>,
 }
 
 impl Replay<'_> {
     /// Runs each test where the search ran it, and then backwards in fresh processes.
-    fn survey(&mut self, cases: Vec<Case>) -> Result<Vec<Entry>> {
-        let verdicts = self.run(cases.iter())?;
-        let entries = cases.into_iter().zip(verdicts).filter_map(|(case, verdict)| Entry::new(case, verdict));
+    fn survey(&mut self, inputs: Vec<Input>) -> Result<Vec<Entry>> {
+        let verdicts = self.run(inputs.iter())?;
+        let entries =
+            inputs.into_iter().zip(verdicts).filter_map(|(input, verdict)| Entry::new(input, verdict));
         self.again(entries.rev().collect(), true)
     }
 
@@ -194,10 +209,10 @@ impl Replay<'_> {
 
     fn again(&mut self, entries: Vec<Entry>, fresh: bool) -> Result<Vec<Entry>> {
         if fresh {
-            self.runner.refresh();
+            self.judge.gateway.refresh();
         }
-        let verdicts = self.run(entries.iter().map(|entry| &entry.case))?;
-        let comparison = &self.runner.comparison;
+        let verdicts = self.run(entries.iter().map(|entry| &entry.input))?;
+        let comparison = &self.judge.gateway.comparison;
         Ok(entries
             .into_iter()
             .zip(verdicts)
@@ -205,25 +220,28 @@ impl Replay<'_> {
             .collect())
     }
 
-    fn run<'c>(&mut self, cases: impl Iterator<Item = &'c Case> + Clone) -> Result<Vec<Verdict>> {
-        let probes: Vec<_> = cases.clone().map(|case| case.probe(true)).collect();
-        let verdicts = self.runner.run(&probes, &Stop::default())?;
-        let failing = cases.zip(&verdicts).filter(|(_, verdict)| verdict.failed);
+    fn run<'c>(&mut self, inputs: impl Iterator<Item = &'c Input> + Clone) -> Result<Vec<Verdict>> {
+        let probes: Vec<_> = inputs.clone().map(|input| Probe::new(input, true)).collect();
+        let verdicts = self.judge.gateway.run(&probes, &Stop::default())?;
+        let failing = inputs.zip(&verdicts).filter(|(_, verdict)| verdict.failed);
         self.failed.extend(
-            failing.filter_map(|(case, verdict)| Finding::new(self.runner, case.clone(), verdict, 0)),
+            failing.filter_map(|(input, verdict)| Finding::new(self.judge, input.clone(), verdict, 0)),
         );
         Ok(verdicts)
     }
 }
 
 impl Entry {
-    pub(super) fn new(case: Case, verdict: Verdict) -> Option<Self> {
+    pub(super) fn new(input: Input, verdict: Verdict) -> Option<Self> {
         let Verdict { execution, oracle, failed: false } = verdict else { return None };
         let recorded = || {
-            Some(Oracle { kind: OracleKind::Recorded, expected: Expected::from_outcome(&execution.outcome)? })
+            Some(Expectation {
+                kind: OracleKind::Recorded,
+                expected: Expected::from_outcome(&execution.outcome)?,
+            })
         };
         Some(Self {
-            case,
+            input,
             oracle: oracle.or_else(recorded)?,
             steady: execution.covered,
             unsteady: Vec::new(),
@@ -239,7 +257,7 @@ impl Entry {
             if !accepted || self.oracle.expected == Expected::Rejected {
                 return None;
             }
-            self.oracle = Oracle { kind: OracleKind::Recorded, expected: Expected::Accepted };
+            self.oracle = Expectation { kind: OracleKind::Recorded, expected: Expected::Accepted };
         }
         self.unsteady
             .extend(execution.covered.iter().filter(|goal| self.steady.binary_search(goal).is_err()));
@@ -255,7 +273,7 @@ impl Entry {
         let rejected = usize::from(self.oracle.expected == Expected::Rejected);
         match (self.oracle.kind, &self.oracle.expected) {
             (OracleKind::Recorded, Expected::Accepted) => 5,
-            _ if self.case.tree.is_none() => 4,
+            _ if self.input.tree.is_none() => 4,
             (OracleKind::Recorded, _) => 2 + rejected,
             _ => rejected,
         }
@@ -272,18 +290,6 @@ impl Entry {
     }
 
     fn offer<'a>(&'a self, goals: &'a [Goal]) -> Offer<'a> {
-        Offer { goals, input: &self.case.input, rank: self.rank() }
-    }
-
-    fn into_test(self, program: &Program, hits: &[u32]) -> Test {
-        let own = self.last.iter().filter(|&&goal| hits[goal as usize] == 1);
-        Test {
-            observed: None,
-            file: files::input_name("suite", &self.case.input),
-            oracle: self.oracle,
-            outside_grammar: self.case.tree.is_none(),
-            covers: own.take(PLACES_LISTED).map(|&goal| Place::of(program, goal)).collect(),
-            input: self.case.input,
-        }
+        Offer { goals, input: &self.input.text, rank: self.rank() }
     }
 }

@@ -1,6 +1,7 @@
 //! Derivation trees: flat, immutable, and never walked by recursion.
 
 mod identifier;
+mod input;
 mod print;
 
 use std::ops::Range;
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::grammar::AltId;
 pub(crate) use identifier::{Identifier, Origin};
+pub(crate) use input::Input;
 pub(crate) use print::{Printer, Tags, Unprintable, write_leaf};
 
 /// One use of an alternative. Its children are the alternative's rule symbols, in order; literals have no node.

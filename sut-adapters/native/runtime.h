@@ -41,7 +41,7 @@ void __sanitizer_cov_trace_pc_guard(const uint32_t *guard);
 
 #pragma GCC visibility push(hidden)
 
-/* The table, as src/subject/native/table.rs writes it. Addresses count from the ELF header. */
+/* The table, as src/language/native/table.rs writes it. Addresses count from the ELF header. */
 struct span {
   uint32_t first, count;
 };

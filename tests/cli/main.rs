@@ -1,6 +1,7 @@
 //! Tests of the `suitesmith` command, in one binary so that it links once.
 
 mod adapters;
+mod architecture;
 mod campaigns;
 mod experiments;
 mod grammars;
@@ -8,5 +9,7 @@ mod imports;
 mod languages;
 mod observe;
 mod oracles;
+mod shipped;
 mod solve;
+mod stored;
 mod support;

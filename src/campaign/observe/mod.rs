@@ -5,22 +5,22 @@ mod survey;
 use std::collections::HashSet;
 
 use super::Config;
-use crate::analysis::observe::{Analysis, Identity, Method, Part};
+use super::replay::Replayed;
 use crate::error::{Error, Result};
-use crate::oracle::OracleKind;
-use crate::report::counted;
+use crate::judge::OracleKind;
+use crate::observe::{Method, Part, Trace, Watched};
 use crate::stop::Stop;
-use crate::subject::{self, Watched};
-use crate::suite::Test;
-use crate::suite::observed::{self, Change, Observed, Values, Variable};
-use crate::suite::replay::Replayed;
+use crate::store::TestRecord;
+use crate::store::observed::{self, Change, Identity, Observed, Variable};
+use crate::subject::Setting;
+use crate::text::counted;
 pub(crate) use survey::Survey;
 
 /// How often chosen variables that prove unstable give way to the next best.
 const ROUNDS: usize = 3;
 
 /// Gives each test its expected values, and returns the variables.
-pub(super) fn record(config: &Config, tests: &mut [Test], stop: &Stop) -> Result<Vec<Variable>> {
+pub(super) fn record(config: &Config, tests: &mut [TestRecord], stop: &Stop) -> Result<Vec<Variable>> {
     tracing::info!("choosing the variables to observe");
     let mut survey = Survey::new(config, tests, &[], stop)?;
     let (mut chosen, mut recorded, mut stable) = (Vec::new(), Vec::new(), Vec::new());
@@ -43,7 +43,7 @@ pub(super) fn record(config: &Config, tests: &mut [Test], stop: &Stop) -> Result
     let kept: Vec<_> = kept.collect();
     let expectations = recorded.iter().enumerate().map(|(test, traces)| {
         let steady = kept.iter().filter(|(_, definition, _)| survey.repeats(test, *definition));
-        steady.map(|(probe, _, variable)| (variable.id.clone(), Values::of(traces, *probe))).collect()
+        steady.map(|(probe, _, variable)| (variable.id.clone(), Trace::values(traces, *probe))).collect()
     });
     let expectations: Vec<std::collections::BTreeMap<_, _>> = expectations.collect();
     for (test, expected) in tests.iter_mut().zip(expectations) {
@@ -81,7 +81,7 @@ pub(crate) struct Found {
 pub(crate) fn check(
     config: &Config,
     variables: &[Variable],
-    tests: &[Test],
+    tests: &[TestRecord],
     replayed: &mut [Replayed<'_>],
     stop: &Stop,
 ) -> Result<Found> {
@@ -96,11 +96,11 @@ pub(crate) fn check(
         ))
         .help("keep that file with the suite, or pass `--set oracle.observe=0` to check the results alone"));
     }
-    let subject = config.observable_subject()?;
-    let directory = subject::absolute(&config.directory)?;
+    let (observer, subject) = (config.observer()?, &config.subject()?.common);
+    let directory = crate::paths::absolute(&config.directory)?;
     let part =
         Part { wanted: variables.iter().map(|variable| &variable.identity).collect(), ..Part::default() };
-    let analysis = Analysis::read(subject, &directory, &part, stop)?;
+    let analysis = observer.read(Setting { config: subject, directory: &directory, stop }, &part)?;
     let (mut found, mut definitions) = (Found::default(), Vec::new());
     for variable in variables {
         match analysis.find(&variable.identity).filter(|definition| !definitions.contains(definition)) {
@@ -117,7 +117,7 @@ pub(crate) fn check(
     }
     // A test that hangs would take many times as long here.
     let has_fault =
-        |test: &Test| replayed.iter().any(|it| it.stored.file == test.file && it.outcome.is_fault());
+        |test: &TestRecord| replayed.iter().any(|it| it.stored.file == test.file && it.outcome.is_fault());
     let order: Vec<usize> = (0..=last).filter(|&test| !has_fault(&tests[test])).collect();
     let inputs: Vec<&[u8]> = order.iter().map(|&test| &tests[test].input[..]).collect();
     let mut unchecked = places.iter().flatten().count();
@@ -128,7 +128,7 @@ pub(crate) fn check(
         };
         unchecked -= 1;
         for (probe, variable) in found.present.iter().enumerate() {
-            let actual = Values::of(&traces, probe);
+            let actual = Trace::values(&traces, probe);
             if let Some(expected) = observed.expected.get(&variable.id).filter(|it| !it.agree(&actual)) {
                 replayed[place].changes.push(Change {
                     variable: variable.clone(),

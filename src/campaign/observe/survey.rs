@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use crate::analysis::observe::{Analysis, Method, Part, Runs};
 use crate::campaign::Config;
 use crate::error::Result;
+use crate::observe::{Analysis, Method, Part, Runs, Trace, Watched};
 use crate::stop::Stop;
-use crate::subject::{self, Trace, Watched};
-use crate::suite::Test;
+use crate::store::TestRecord;
+use crate::subject::{self, Setting};
 
 /// A variable is dropped if it fails to repeat on more than one in so many of the tests that run it. On the others
 /// it would then be likely to have repeated by chance.
@@ -35,13 +35,14 @@ impl<'a> Survey<'a> {
     /// Runs the tests with a probe on every definition.
     pub(crate) fn new(
         config: &'a Config,
-        tests: &'a [Test],
+        tests: &'a [TestRecord],
         source_path: &[PathBuf],
         stop: &Stop,
     ) -> Result<Self> {
-        let subject = config.observable_subject()?;
-        let directory = subject::prepare(subject, &config.directory, stop)?;
-        let analysis = Analysis::read(subject, &directory, &Part { source_path, ..Part::default() }, stop)?;
+        let (observer, keys) = (config.observer()?, config.subject()?);
+        let (subject, directory) = (&keys.common, keys.prepare(&config.directory, stop)?);
+        let setting = Setting { config: subject, directory: &directory, stop };
+        let analysis = observer.read(setting, &Part { source_path, ..Part::default() })?;
         let all: Vec<usize> = (0..analysis.definition_count()).collect();
         let inputs = tests.iter().map(|test| &test.input[..]).collect();
         let probes = analysis.probes(&all);

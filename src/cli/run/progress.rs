@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::campaign::Progress;
-use crate::report::{counted, percent};
+use crate::text::{counted, percent};
 
 const STEPS: u64 = 1000;
 const REDRAW: Duration = Duration::from_millis(100);

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::experiment::analysis::{Analysis, valid_share};
 use crate::experiment::record::State;
-use crate::suite::{Summary, files};
+use crate::store::{Summary, files};
 
 type Measure = (&'static str, fn(&Summary) -> String);
 

@@ -4,8 +4,7 @@ use super::table::Side::{Left, Right};
 use super::table::Table;
 use crate::experiment::analysis::{Analysis, Arm, Comparison, Dropped};
 use crate::experiment::verdict::Verdict;
-use crate::report::counted;
-use crate::text::show;
+use crate::text::{counted, show};
 
 /// One campaign's part of the analysis.
 pub(super) struct Section<'a> {

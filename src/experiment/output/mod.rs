@@ -9,14 +9,13 @@ mod table;
 use std::fs;
 use std::path::Path;
 
-use measures::Section;
-use table::Table;
-
 use super::analysis::Analysis;
 use super::trial::file_name;
 use crate::error::{Error, Result};
-use crate::report::counted;
-use crate::suite::files;
+use crate::store::files;
+use crate::text::counted;
+use measures::Section;
+use table::Table;
 
 pub(super) fn write(analysis: &Analysis<'_>, out: &Path) -> Result<()> {
     let sections = measures::sections(analysis);
@@ -30,7 +29,8 @@ pub(super) fn write(analysis: &Analysis<'_>, out: &Path) -> Result<()> {
     csv::write(analysis, &out.join("results.csv"))?;
     files::write(&out.join("tables.md"), markdown(analysis, &sections))?;
     files::write(&out.join("tables.tex"), latex(analysis, &sections))?;
-    files::write(&out.join("report.html"), html::page(analysis, &sections))?;
+    let page = out.join("report.html");
+    files::write(&page, html::page(analysis, &sections).map_err(|cause| Error::io("write", &page, cause))?)?;
     files::write_json(&out.join("summary.json"), analysis, true)
 }
 

@@ -2,10 +2,10 @@
 
 use console::measure_text_width;
 
-use super::table::xml_text;
 use crate::experiment::analysis::Arm;
 use crate::experiment::record::Record;
 use crate::experiment::statistics::Spread;
+use crate::text::quote;
 
 /// Paul Tol's colours, which stay apart under colour blindness. Lines also differ in their dashes.
 const COLOURS: [&str; 10] = [
@@ -63,7 +63,7 @@ fn one_box(arm: &Arm<'_>, axis: &Axis, y: f64, half: f64, colour: &str) -> Strin
          <path d=\"M{low:.1} {y:.1}H{q1:.1}M{q3:.1} {y:.1}H{high:.1}M{q1:.1} {top:.1}H{q3:.1}V{bottom:.1}H{q1:.1}Z\"/>\
          <path d=\"M{median:.1} {top:.1}V{bottom:.1}\" stroke-width=\"2.5\"/>\
          <path d=\"{}\" stroke=\"#222\" stroke-opacity=\".55\" stroke-width=\"3\" stroke-linecap=\"round\"/></g>\n",
-        xml_text(arm.arm),
+        quote::xml(arm.arm),
         arm.branches_covered.median,
         String::from_iter(sample.iter().enumerate().map(dot)),
     )
@@ -111,7 +111,7 @@ fn curves(arms: &[Arm<'_>]) -> String {
             "<path d=\"M{}M{legend} {row}h24\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.8\" \
              stroke-dasharray=\"{dashes}\"><title>{}</title></path>\n",
             String::from_iter(trace(|it| it.median)),
-            xml_text(arms[at].arm),
+            quote::xml(arms[at].arm),
         );
         lines += &text((legend + 30.0, row + 4.0), "start", arms[at].arm);
     }
@@ -183,7 +183,7 @@ fn rule(from: (f64, f64), to: (f64, f64), colour: &str) -> String {
 }
 
 fn text((x, y): (f64, f64), anchor: &str, content: &str) -> String {
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n", xml_text(content))
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{}</text>\n", quote::xml(content))
 }
 
 fn document((width, height): (f64, f64), title: &str, body: &str) -> String {
@@ -193,7 +193,7 @@ fn document((width, height): (f64, f64), title: &str, body: &str) -> String {
          width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\">\n<style>{STYLE}</style>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<text class=\"title\" x=\"10\" y=\"20\">{title}</text>\n\
          {body}</svg>\n",
-        title = xml_text(title),
+        title = quote::xml(title),
     )
 }
 

@@ -1,6 +1,7 @@
-//! A table of texts, written for a terminal, Markdown, LaTeX or HTML. Every cell stays text in each.
+//! A table of texts, written for a terminal, Markdown or LaTeX. Every cell stays text in each.
 
 use console::{Alignment, measure_text_width, pad_str};
+use serde::Serialize;
 
 /// A LaTeX float cannot pass the end of its page, so a longer table becomes several.
 const ROWS_IN_A_FLOAT: usize = 30;
@@ -9,6 +10,7 @@ const ROWS_IN_A_FLOAT: usize = 30;
 const FITTED: &str = "\\ifdefined\\resizebox\\ifdim\\wd0>\\linewidth\\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\\fi\n\
                       \\makebox[\\linewidth]{\\usebox0}";
 
+#[derive(Serialize)]
 pub(super) struct Table {
     pub title: &'static str,
     pub legend: String,
@@ -17,7 +19,7 @@ pub(super) struct Table {
     pub rows: Vec<Vec<String>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 pub(super) enum Side {
     Left,
     Right,
@@ -72,22 +74,6 @@ impl Table {
         };
         self.rows.chunks(ROWS_IN_A_FLOAT).map(float).collect()
     }
-
-    pub(super) fn html(&self) -> String {
-        let classes = self.sides("", " class=\"number\"");
-        let line = |row: &Vec<String>, tag: &str| {
-            let cells = row
-                .iter()
-                .zip(&classes)
-                .map(|(cell, class)| format!("<{tag}{class}>{}</{tag}>", xml_text(cell)));
-            format!("<tr>{}</tr>\n", String::from_iter(cells))
-        };
-        let rows = String::from_iter(self.rows.iter().map(|row| line(row, "td")));
-        let (legend, header) = (xml_text(&self.legend), line(&self.header(), "th"));
-        format!(
-            "<p class=\"quiet\">{legend}</p><div class=\"card listing\"><table>\n{header}{rows}</table></div>"
-        )
-    }
 }
 
 fn joined(row: &[String], escape: fn(&str) -> String, between: &str) -> String {
@@ -117,8 +103,4 @@ fn latex_text(text: &str) -> String {
         _ => c.to_string(),
     };
     text.chars().map(escape).collect()
-}
-
-pub(super) fn xml_text(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

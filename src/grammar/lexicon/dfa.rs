@@ -54,7 +54,7 @@ pub(super) struct Dfa {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Search {
+pub(super) enum Example {
     /// A shortest text that lexes as the token.
     Found(Vec<u8>),
     Perhaps,
@@ -231,28 +231,28 @@ impl Dfa {
     }
 
     /// Looks for a text that lexes as `token`, whose number is `id`.
-    pub(super) fn search(&mut self, nfa: &Nfa, token: &Token, id: TokenId) -> Search {
+    pub(super) fn search(&mut self, nfa: &Nfa, token: &Token, id: TokenId) -> Example {
         let start = self.start(token.mode);
         if self.accepted(start) == Some(id) && !token.moves.is_empty() {
-            return Search::Found(Vec::new());
+            return Example::Found(Vec::new());
         }
         let mut open = VecDeque::from([(start, Vec::new())]);
         let mut seen = FxHashSet::default();
         while let Some((row, text)) = open.pop_front() {
             if seen.len() > MAX_SEARCHED || !text.is_empty() && self.accepted_at_end(nfa, row) == Some(id) {
-                return Search::Perhaps;
+                return Example::Perhaps;
             }
             for piece in self.ways_on(nfa, row, id) {
                 let next = self.run(nfa, row, &piece);
                 if self.accepted(next) == Some(id) {
-                    return Search::Found([text, piece].concat());
+                    return Example::Found([text, piece].concat());
                 }
                 if seen.insert(next) {
                     open.push_back((next, [&text[..], &piece].concat()));
                 }
             }
         }
-        Search::Never
+        Example::Never
     }
 
     /// One character of each class and stretch with which `token` can go on from `row`, printable ones first.

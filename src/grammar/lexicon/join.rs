@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 
-use super::dfa::{self, DEAD, Dfa, Row, Search};
+use super::dfa::{self, DEAD, Dfa, Example, Row};
 use super::modes::{Modes, Stacks};
 use super::nfa::Nfa;
 use super::tokens::{Token, TokenId};
@@ -272,7 +272,7 @@ fn is_separator(token: &Token, text: &[u8]) -> bool {
 pub(super) fn separators(nfa: &Nfa, dfa: &mut Dfa, tokens: &[Token], mode: u32) -> Vec<Vec<u8>> {
     let mut texts: Vec<Vec<u8>> = [" ", "\n", "\t", "\r\n"].map(Vec::from).into();
     for &(id, _) in nfa.starts[mode as usize].iter().filter(|(id, _)| tokens[*id as usize].hidden) {
-        if let Search::Found(text) = dfa.search(nfa, &tokens[id as usize], id) {
+        if let Example::Found(text) = dfa.search(nfa, &tokens[id as usize], id) {
             texts.push(text);
         }
     }

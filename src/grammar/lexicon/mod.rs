@@ -15,7 +15,7 @@ use super::model::{Grammar, RuleId, Symbol};
 use super::source::Diagnostic;
 use super::syntax::{Name, Syntax};
 pub(crate) use dfa::first_char;
-use dfa::{Dfa, MAX_CALLS, MAX_VISITS, Search};
+use dfa::{Dfa, Example, MAX_CALLS, MAX_VISITS};
 use nfa::Nfa;
 pub(crate) use scan::{Cursor, Scanner};
 pub(crate) use tokens::TokenId;
@@ -113,7 +113,7 @@ pub(super) fn shadowed(syntax: &Syntax) -> Result<FxHashSet<usize>, Diagnostic> 
     check_closures(syntax, &nfa)?;
     let dead = tokens.iter().zip(0..).filter_map(|(token, id)| {
         let Source::Rule(index) = token.source else { return None };
-        (dfa::cached(&nfa, |dfa| dfa.search(&nfa, token, id)) == Search::Never).then_some(index)
+        (dfa::cached(&nfa, |dfa| dfa.search(&nfa, token, id)) == Example::Never).then_some(index)
     });
     Ok(dead.collect())
 }

@@ -13,6 +13,8 @@ use crate::subject::{Config, tool};
 const VERSION: u32 = 1;
 
 pub(in crate::subject) fn hello(config: &Config, directory: &Path) -> Vec<u8> {
+    let mut table = json!(config);
+    config.others.iter().for_each(|(key, value)| table[key] = value.clone());
     let message = json!({
         "type": "hello",
         "protocol": VERSION,
@@ -21,7 +23,7 @@ pub(in crate::subject) fn hello(config: &Config, directory: &Path) -> Vec<u8> {
         "timeout_ms": config.timeout.0.as_millis() as u64,
         "memory": config.memory.0,
         "max_output": config.max_output.0,
-        "config": config,
+        "config": table,
     });
     let mut line = Vec::new();
     json::write_line(&message, &mut line);

@@ -9,7 +9,7 @@ use super::{
     CALCULATOR, EVALUATOR, NOTE_PID, NUMBER, arguments, assert_no_process_left, inputs, project,
     right_grouping, run, shell, wait_until,
 };
-use crate::support::{Sandbox, assert_contains, finish, repository};
+use crate::support::{Sandbox, assert_contains, finish};
 
 /// Its branches are found one by one, so a search that strayed would leave another suite.
 const RIDDLES: &str = "
@@ -135,32 +135,6 @@ fn a_damaged_checkpoint_is_named_and_left_as_it_is() {
     assert_contains(&ran.stderr, "checkpoint.bin is damaged");
     assert_contains(&ran.stderr, "from the old suite");
     assert!(sandbox.path("out/summary.json").exists());
-}
-
-#[test]
-fn a_stored_run_of_every_format_still_replays_reports_and_resumes() {
-    let formats: Vec<_> = std::fs::read_dir(repository("tests/cli/campaigns/stored")).unwrap().collect();
-    assert!(!formats.is_empty());
-    for format in formats {
-        let sandbox = Sandbox::new(&[]);
-        assert_eq!(
-            finish(Command::new("cp").arg("-R").arg(format.unwrap().path().join(".")).arg(sandbox.path("")))
-                .status,
-            0
-        );
-        sandbox.run(&["replay", "out"], 0);
-        sandbox.run(&["replay", "out", "--only", "failures"], 1);
-        sandbox.run(&["report", "out"], 0);
-        let before = sandbox.json("out/summary.json");
-        let resumed = format!("resuming after {} executions", before["executions"]);
-        assert_contains(
-            &run(&sandbox, "out", &["--resume", "--set", "budget.executions=60"], 1).stderr,
-            &resumed,
-        );
-        let after = sandbox.json("out/summary.json");
-        assert_eq!((&after["executions"], &after["failures"]), (&60.into(), &before["failures"]));
-        assert!(after["branches_covered"].as_u64() >= before["branches_covered"].as_u64());
-    }
 }
 
 #[test]

@@ -105,3 +105,25 @@ fn check_warns_of_the_usual_mistakes_and_of_nothing_else() {
         assert_contains(&project(NUMBER, harness).run(&["check", "campaign.toml"], 0).stderr, warning);
     }
 }
+
+#[test]
+fn a_rate_is_known_by_its_former_name_too() {
+    let sandbox = project(CALCULATOR, EVALUATOR);
+    let stages = |out: &str, sets: &[&str]| {
+        let sets = sets.iter().chain(&["budget.executions=1000"]).flat_map(|set| ["--set", set]);
+        run(&sandbox, out, &Vec::from_iter(sets), 0);
+        sandbox.json(&format!("{out}/summary.json"))["operators"].clone()
+    };
+    let (usual, changed) = (stages("usual", &[]), stages("new", &["search.rates.locality=0"]));
+    assert_ne!(usual, changed);
+    assert_eq!(stages("former", &["search.rates.spot=0"]), changed);
+
+    sandbox.write("campaign.toml", format!("{CAMPAIGN}[search.rates]\nspot = 0\necho = 1\nthrift = 1"));
+    assert_eq!(stages("file", &[]), changed);
+    assert_eq!(stages("overridden", &["search.rates.locality=1"]), usual);
+    for (keys, said) in [("spot = 11", "campaign.toml:13:1"), ("spot = 1\nlocality = 1", "keep one of them")]
+    {
+        sandbox.write("campaign.toml", format!("{CAMPAIGN}[search.rates]\n{keys}"));
+        assert_contains(&run(&sandbox, "out", &[], 2).stderr, said);
+    }
+}

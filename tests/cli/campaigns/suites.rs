@@ -1,22 +1,62 @@
 //! What ends up in a suite.
 
-use super::{CALCULATOR, EVALUATOR, NUMBER, inputs, project, run};
-use crate::support::{Sandbox, assert_contains};
+use super::{CALCULATOR, EVALUATOR, NUMBER, arguments, inputs, project, run};
+use crate::support::{Sandbox, assert_contains, finish};
 
+/// Breeding is split between threads from 64 inputs a generation, which takes some 3,000 executions.
 #[test]
-fn one_seed_gives_one_suite_for_any_number_of_jobs() {
+fn one_seed_gives_one_suite_for_any_number_of_jobs_and_threads() {
     let sandbox = project(CALCULATOR, EVALUATOR);
-    let suite = |(out, jobs, seed)| {
-        run(&sandbox, out, &["--jobs", jobs, "--seed", seed], 0);
-        (
-            sandbox.read(&format!("{out}/suite.jsonl")),
-            sandbox.json(&format!("{out}/summary.json"))["outcomes"].clone(),
-        )
+    let suite = |(out, jobs, threads, seed)| {
+        let more = ["--jobs", jobs, "--seed", seed, "--set", "budget.executions=10000"];
+        let ran = finish(sandbox.command(&arguments(out, &more)).env("RAYON_NUM_THREADS", threads));
+        assert_eq!(ran.status, 0, "{}", ran.stderr);
+        let summary = sandbox.json(&format!("{out}/summary.json"));
+        assert_eq!(summary["executions"], 10_000);
+        let figures = ["outcomes", "unique_share", "stages", "operators"].map(|key| summary[key].clone());
+        (sandbox.read(&format!("{out}/suite.jsonl")), figures)
     };
     let runs =
-        [("a", "1", "1"), ("b", "2", "1"), ("c", "5", "1"), ("d", "1", "1"), ("e", "2", "1")].map(suite);
+        [("a", "1", "1", "1"), ("b", "2", "2", "1"), ("c", "5", "7", "1"), ("d", "1", "3", "1")].map(suite);
     assert!(runs.iter().all(|other| *other == runs[0]), "{runs:?}");
-    assert_ne!(suite(("f", "1", "2")), runs[0]);
+    assert_ne!(suite(("e", "1", "1", "2")), runs[0]);
+}
+
+#[test]
+fn the_stages_account_for_every_execution_and_every_goal() {
+    let sandbox = project(CALCULATOR, EVALUATOR);
+    for (algorithm, expected) in [("rnd", "fresh"), ("gp-paper", "suites"), ("gp", "mutation")] {
+        let algorithm_key = format!("search.algorithm={algorithm}");
+        run(&sandbox, algorithm, &["--set", &algorithm_key, "--set", "budget.executions=1000"], 0);
+        let summary = sandbox.json(&format!("{algorithm}/summary.json"));
+        let sum = |table: &str, key: &str| -> u64 {
+            summary[table].as_object().unwrap().values().map(|stage| stage[key].as_u64().unwrap()).sum()
+        };
+        let goals =
+            summary["branches_total"].as_u64().unwrap() + summary["functions_total"].as_u64().unwrap();
+        assert_eq!((sum("stages", "executions"), sum("stages", "covered")), (1000, goals));
+        assert!(summary["stages"][expected]["executions"].as_u64().unwrap() > 100, "{summary}");
+        assert_eq!(
+            sum("operators", "executions"),
+            summary["stages"]["mutation"]["executions"].as_u64().unwrap_or(0)
+        );
+    }
+}
+
+#[test]
+fn one_job_is_one_thread_for_the_engines_own_work() {
+    let harness = "import os\ndef run(text):\n    return len(os.listdir(f'/proc/{os.getppid()}/task'))";
+    let sandbox = project(NUMBER, harness);
+    let threads = |out, pool: Option<&str>| {
+        let mut command = sandbox.command(&arguments(out, &[]));
+        assert_eq!(
+            finish(command.env_remove("RAYON_NUM_THREADS").envs(pool.map(|it| ("RAYON_NUM_THREADS", it))))
+                .status,
+            0
+        );
+        sandbox.jsonl(&format!("{out}/suite.jsonl"))[0]["oracle"]["expected"].as_u64().unwrap()
+    };
+    assert_eq!(threads("usual", None) + 3, threads("four", Some("4")));
 }
 
 #[test]

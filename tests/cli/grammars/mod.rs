@@ -132,7 +132,7 @@ fn the_annotated_grammars_read_their_corpora_and_give_real_programs() {
         let ran =
             sandbox.run(&["generate", &grammar, "--corpus", &corpus, "-n", "200", "--out", language], 0);
         assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
-        let mut judge = Command::new(repository("scripts/annotated-shares"));
+        let mut judge = Command::new(repository("scripts/measure/annotated-shares"));
         let ran = finish(judge.arg("--judge").arg(language).arg(sandbox.path(language)));
         let shares: Value = serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{ran:?}"));
         assert!(

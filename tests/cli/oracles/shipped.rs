@@ -10,7 +10,7 @@ use crate::support::{Sandbox, finish, repository};
 #[test]
 fn each_semantics_agrees_with_its_real_program() {
     for language in ["json", "toml", "sql", "lua"] {
-        let mut command = Command::new(repository("scripts/semantics-agreement"));
+        let mut command = Command::new(repository("scripts/measure/semantics-agreement"));
         let ran = finish(
             command.args([language, "-n", "1000"]).env("SUITESMITH", env!("CARGO_BIN_EXE_suitesmith")),
         );

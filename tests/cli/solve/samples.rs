@@ -10,7 +10,7 @@ fn solved(name: &str, more: &[&str]) -> Sandbox {
     sandbox
 }
 
-/// marks.c takes too long without optimisation, and is left to scripts/solve-benchmark.
+/// marks.c takes too long without optimisation, and is left to scripts/measure/solve-benchmark.
 #[test]
 fn every_branch_of_the_samples_is_taken() {
     for name in ["expression_tree", "histogram", "lists", "meter", "pattern", "quicksort", "word_count"] {

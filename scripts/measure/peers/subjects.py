@@ -1,0 +1,69 @@
+"""Builds the subject of a `c` campaign for other tools, and scores inputs with llvm-cov."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import tomllib
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[2]
+WORK = Path(os.environ.get("SUITESMITH_TOOLS", ROOT / "target/tools")) / "peers"
+FILES_AT_ONCE = 1000
+
+
+def call(*command: object, **options: Any) -> str:
+    return str(subprocess.check_output([str(word) for word in command], text=True, **options))
+
+
+class Subject:
+    """Every build has the campaign's own sources and flags."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.campaign = name, ROOT / "configs" / f"{name}.toml"
+        table = tomllib.loads(self.campaign.read_text())
+        self.table = table["subject"]
+        self.grammar = self.campaign.parent / table["grammar"]["files"][0]
+
+    def objects(self, kind: str, *flags: str) -> list[Path]:
+        folder, configs = WORK / f"{self.name}-{kind}", self.campaign.parent
+        folder.mkdir(parents=True, exist_ok=True)
+        call("sh", "-c", self.table["prepare"], cwd=configs)
+        objects = []
+        for source in (path for pattern in self.table["sources"] for path in sorted(configs.glob(pattern))):
+            objects.append(folder / f"{source.stem}.o")
+            if not objects[-1].exists():
+                call("clang-19", "-c", source, *self.table["flags"], *flags, "-o", objects[-1], cwd=configs)
+        return objects
+
+    def program(self, kind: str, flags: Sequence[str], *link: object) -> Path:
+        program = WORK / f"{self.name}-{kind}" / "program"
+        if not program.exists():
+            call("clang-19", *self.objects(kind, *flags), *link, "-lm", "-o", program)
+        return program
+
+    def score(self, folder: Path) -> tuple[int, int]:
+        """The branches that the files in `folder` cover, and all branches, without the harness's."""
+        flags = ["-O0", "-fprofile-instr-generate", "-fcoverage-mapping"]
+        program, files = (
+            self.program("coverage", flags, HERE / "driver.c", flags[1]),
+            sorted(folder.iterdir()),
+        )
+        with tempfile.TemporaryDirectory() as scratch:
+            for first in range(0, len(files), FILES_AT_ONCE):
+                variables = os.environ | {"LLVM_PROFILE_FILE": f"{scratch}/{first}.profraw"}
+                command = [program, *files[first : first + FILES_AT_ONCE]]
+                subprocess.run(command, cwd=scratch, env=variables, capture_output=True, check=True)
+            merged = program.with_name(f"{os.getpid()}.profdata")
+            call("llvm-profdata-19", "merge", *Path(scratch).glob("*.profraw"), "-o", merged)
+            report = call("llvm-cov-19", "export", program, f"--instr-profile={merged}", "--summary-only")
+            merged.unlink()
+        sources = json.loads(report)["data"][0]["files"]
+        counts = [file["summary"]["branches"] for file in sources if "/fetched/" in file["filename"]]
+        return sum(count["covered"] for count in counts), sum(count["count"] for count in counts)

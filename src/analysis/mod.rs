@@ -1,5 +1,0 @@
-//! Static analysis of source code.
-
-pub(crate) mod c;
-pub(crate) mod observe;
-pub(crate) mod solve;

@@ -1,0 +1,156 @@
+//! Runs stored tests against the subject as it is now.
+
+use super::Config;
+use crate::coverage::{Outcome, Request};
+use crate::error::Result;
+use crate::judge::{self, Expectation, Expected, Gateway, OracleKind, Probe, describe};
+use crate::report::{JunitTest, Trouble};
+use crate::stop::Stop;
+use crate::store::observed::Change;
+use crate::store::{FailureRecord, TestRecord};
+
+/// A test or a known failure to run.
+#[derive(Clone, Copy)]
+pub(crate) struct Stored<'a> {
+    pub file: &'a str,
+    pub input: &'a [u8],
+    /// `None` where any answer will do.
+    pub oracle: Option<&'a Expectation>,
+}
+
+pub(crate) struct Replayed<'a> {
+    pub stored: Stored<'a>,
+    pub outcome: Outcome,
+    /// Whether the outcome is the expected one.
+    pub holds: bool,
+    pub changes: Vec<Change>,
+}
+
+pub(crate) struct Replay<'a> {
+    /// Fewer than were asked for only after an interruption.
+    pub tests: Vec<Replayed<'a>>,
+    pub branches_covered: usize,
+}
+
+/// Starts the subject for a replay: one process, so that a suite meets any state of the subject in the same order on
+/// every machine.
+pub(crate) fn gateway(config: &Config, stop: &Stop) -> Result<Gateway> {
+    let mut gateway = Gateway::new(config.subject()?.start(&config.directory, 1, stop)?, config.comparison);
+    gateway.add_oracle(judge::Stored);
+    Ok(gateway)
+}
+
+pub(crate) fn replay<'a>(gateway: &mut Gateway, stored: &[Stored<'a>], stop: &Stop) -> Result<Replay<'a>> {
+    let probe = |test: &Stored<'a>| {
+        let request = Request { input: test.input, full: true, operands: false };
+        Probe { request, tree: None, stored: test.oracle }
+    };
+    let verdicts = gateway.run(&stored.iter().map(probe).collect::<Vec<_>>(), stop)?;
+    let mut covered = vec![false; gateway.program.goals()];
+    let mut tests = Vec::new();
+    for (&stored, verdict) in stored.iter().zip(verdicts) {
+        verdict.execution.covered.iter().for_each(|&goal| covered[goal as usize] = true);
+        tests.push(Replayed {
+            stored,
+            outcome: verdict.execution.outcome,
+            holds: !verdict.failed,
+            changes: Vec::new(),
+        });
+    }
+    let branches = &covered[gateway.program.functions.len()..];
+    Ok(Replay { tests, branches_covered: branches.iter().filter(|&&covered| covered).count() })
+}
+
+impl<'a> From<&'a TestRecord> for Stored<'a> {
+    fn from(test: &'a TestRecord) -> Self {
+        Self { file: &test.file, input: &test.input, oracle: Some(&test.oracle) }
+    }
+}
+
+impl<'a> From<&'a FailureRecord> for Stored<'a> {
+    fn from(failure: &'a FailureRecord) -> Self {
+        Self { file: &failure.file, input: &failure.input, oracle: failure.oracle.as_ref() }
+    }
+}
+
+impl Replayed<'_> {
+    pub(crate) fn passed(&self) -> bool {
+        self.holds && self.changes.is_empty()
+    }
+
+    /// Whether all that changed was only recorded.
+    pub(crate) fn is_acceptable(&self) -> bool {
+        !self.passed() && (self.holds || self.new_recording().is_some())
+    }
+
+    /// The new expectation of a recorded test that changed. No other kind takes the subject's word, and no test
+    /// expects a fault.
+    pub(crate) fn new_recording(&self) -> Option<Expected> {
+        let recorded = self.stored.oracle.is_some_and(|oracle| oracle.kind == OracleKind::Recorded);
+        Expected::from_outcome(&self.outcome).filter(|_| recorded && !self.holds)
+    }
+
+    /// The input, and what is expected against what happened.
+    pub(crate) fn diff(&self) -> String {
+        let mut shown = vec![format!("input: {}", crate::text::show(self.stored.input, MAX_LINE))];
+        if !self.holds {
+            shown.extend(self.result_diff());
+        }
+        if shown.len() > MAX_LINES {
+            let more = shown.drain(MAX_LINES..).count();
+            shown.push(format!("and {more} more lines"));
+        }
+        shown.extend(self.changes.iter().map(Change::to_string));
+        shown.join("\n")
+    }
+
+    pub(crate) fn for_junit(&self) -> JunitTest<'_> {
+        let message = || match self.changes.first().filter(|_| self.holds) {
+            Some(change) => format!("{} changed", change.variable),
+            None => format!("got {}", crate::text::show(describe(&self.outcome).as_bytes(), 200)),
+        };
+        let trouble =
+            || Trouble { is_fault: self.outcome.is_fault(), message: message(), details: self.diff() };
+        JunitTest { name: self.stored.file, trouble: (!self.passed()).then(trouble) }
+    }
+
+    fn result_diff(&self) -> Vec<String> {
+        let expected = self.stored.oracle.map_or("any answer\n".into(), |oracle| lines(&oracle.expected));
+        let actual = match Expected::from_outcome(&self.outcome) {
+            Some(Expected::Rejected) | None => describe(&self.outcome) + "\n",
+            Some(actual) => lines(&actual),
+        };
+        let diff = similar::TextDiff::configure()
+            .timeout(std::time::Duration::from_secs(1))
+            .diff_lines(&expected, &actual);
+        let diff = diff.unified_diff().header("expected", "actual").to_string();
+        diff.lines()
+            .filter(|line| !line.starts_with("@@ -1 +1 "))
+            .map(|line| crate::text::show(line.as_bytes(), MAX_LINE))
+            .collect()
+    }
+}
+
+const MAX_LINE: usize = 500;
+const MAX_LINES: usize = 60;
+
+/// Printed text has its own lines, and a long value gets one for each element.
+fn lines(expected: &Expected) -> String {
+    match expected {
+        Expected::Text(text) => text
+            .split_inclusive(|&byte| byte == b'\n')
+            .map(|line| crate::text::show(line, usize::MAX) + "\n")
+            .collect(),
+        Expected::Value(_) | Expected::Verbatim(_) if expected.to_json().len() > 60 => {
+            let (mut broken, mut quoted, mut escaped) = (String::new(), false, false);
+            for c in expected.to_json().chars() {
+                broken.push(c);
+                quoted ^= c == '"' && !escaped;
+                escaped = c == '\\' && !escaped;
+                broken.extend((c == ',' && !quoted).then_some('\n'));
+            }
+            broken + "\n"
+        }
+        _ => format!("{expected}\n"),
+    }
+}

@@ -1,0 +1,206 @@
+//! The one way to the subject: it runs inputs, and has the oracles judge what they did.
+
+use std::sync::Arc;
+
+use super::oracle::{Hearing, Oracle};
+use super::{Comparison, Expectation, holds};
+use crate::coverage::{Execution, Program, Request, Unwanted};
+use crate::derive::{Generator, Nestings};
+use crate::error::Result;
+use crate::stop::Stop;
+use crate::subject::Subject;
+use crate::tree::{Input, Node};
+
+pub(crate) struct Gateway {
+    subjects: Subjects,
+    /// In the order in which they are asked.
+    oracles: Vec<Box<dyn Oracle>>,
+    pub comparison: Comparison,
+    /// The goals of a subject that reports none.
+    nestings: Option<Nestings>,
+    pub program: Arc<Program>,
+    /// How many inputs are announced and not collected.
+    announced: usize,
+}
+
+/// The program under test, and those that oracles compare it with.
+pub(super) struct Subjects {
+    all: Vec<Box<dyn Subject>>,
+    /// Every run of the program under test so far, for whatever purpose.
+    executions: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct SubjectId(usize);
+
+/// An input to run.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe<'a> {
+    pub request: Request<'a>,
+    pub tree: Option<&'a [Node]>,
+    /// What a stored test expects of it.
+    pub stored: Option<&'a Expectation>,
+}
+
+/// An execution, judged.
+#[derive(Debug, Clone)]
+pub(crate) struct Verdict {
+    pub execution: Execution,
+    /// What an oracle expects, if any does.
+    pub oracle: Option<Expectation>,
+    pub failed: bool,
+}
+
+impl Gateway {
+    /// With no oracle, only a crash, a hang or a lack of memory fails.
+    pub(crate) fn new(subject: Box<dyn Subject>, comparison: Comparison) -> Self {
+        let program = subject.program().clone();
+        let subjects = Subjects { all: vec![subject], executions: 0 };
+        Self { subjects, oracles: Vec::new(), comparison, nestings: None, program, announced: 0 }
+    }
+
+    /// It is asked after those that were added before it.
+    pub(crate) fn add_oracle(&mut self, oracle: impl Oracle + 'static) {
+        self.oracles.push(Box::new(oracle));
+    }
+
+    pub(super) fn add_subject(&mut self, subject: Box<dyn Subject>) -> SubjectId {
+        self.subjects.all.push(subject);
+        SubjectId(self.subjects.all.len() - 1)
+    }
+
+    /// Gives a subject that has no goals those of the grammar.
+    pub(crate) fn fall_back_on_grammar(&mut self, generator: &Generator) {
+        if self.program.goals() == 0 {
+            let nestings = Nestings::new(generator);
+            self.program = Arc::new(nestings.program().clone());
+            self.nestings = Some(nestings);
+        }
+    }
+
+    /// The verdicts in order. There are fewer than `probes` only when `stop` was reached.
+    pub(crate) fn run(&mut self, probes: &[Probe<'_>], stop: &Stop) -> Result<Vec<Verdict>> {
+        let executions = self.subjects.run(SubjectId::UNDER_TEST, &requests(probes), stop)?;
+        self.judge(executions, probes, stop)
+    }
+
+    pub(crate) fn run_one(&mut self, input: &Input, stop: &Stop) -> Result<Option<Verdict>> {
+        Ok(self.run(&[Probe::new(input, false)], stop)?.pop())
+    }
+
+    pub(crate) fn executions(&self) -> u64 {
+        self.subjects.executions
+    }
+
+    pub(crate) fn announced(&self) -> usize {
+        self.announced
+    }
+
+    /// Lets inputs start to run, after those announced before.
+    pub(crate) fn announce(&mut self, probes: &[Probe<'_>]) {
+        if !probes.is_empty() {
+            self.announced += probes.len();
+            self.subject().announce(&requests(probes));
+        }
+    }
+
+    /// As `run`, for the first inputs that are announced.
+    pub(crate) fn collect(&mut self, probes: &[Probe<'_>], stop: &Stop) -> Result<Vec<Verdict>> {
+        let executions = self.subject().collect(&requests(probes), stop)?;
+        let count = executions.len();
+        self.announced -= count;
+        self.subjects.executions += count as u64;
+        let verdicts = self.judge(executions, probes, stop)?;
+        if verdicts.len() < count {
+            // An oracle was stopped, and the inputs that it missed have to run again.
+            self.withdraw();
+        }
+        Ok(verdicts)
+    }
+
+    /// Gives up the inputs that are announced.
+    pub(crate) fn withdraw(&mut self) {
+        self.announced = 0;
+        self.subject().withdraw();
+    }
+
+    /// Whether the goals are the subject's own, and not the grammar's.
+    pub(crate) fn is_instrumented(&self) -> bool {
+        self.nestings.is_none()
+    }
+
+    /// Holds for the inputs that are run or announced from now on.
+    pub(crate) fn leave_out(&mut self, unwanted: &Unwanted) {
+        if self.is_instrumented() {
+            self.subject().retire(&unwanted.retired);
+            self.subject().mute(&unwanted.muted);
+        }
+    }
+
+    /// Makes the next inputs run in processes of the subject that have run nothing yet.
+    pub(crate) fn refresh(&mut self) {
+        self.subject().refresh();
+    }
+
+    fn subject(&mut self) -> &mut dyn Subject {
+        &mut *self.subjects.all[SubjectId::UNDER_TEST.0]
+    }
+
+    fn judge(
+        &mut self,
+        executions: Vec<Execution>,
+        probes: &[Probe<'_>],
+        stop: &Stop,
+    ) -> Result<Vec<Verdict>> {
+        let unjudged = |(mut execution, probe): (Execution, &Probe<'_>)| {
+            if let (Some(nestings), Some(tree)) = (&self.nestings, probe.tree) {
+                execution.covered = nestings.covered(tree);
+            }
+            Verdict { failed: execution.outcome.is_fault(), execution, oracle: None }
+        };
+        let verdicts = executions.into_iter().zip(probes).map(unjudged).collect();
+        let mut hearing =
+            Hearing { probes, verdicts, comparison: &self.comparison, subjects: &mut self.subjects, stop };
+        self.oracles.iter().try_for_each(|oracle| oracle.examine(&mut hearing))?;
+        Ok(hearing.verdicts)
+    }
+}
+
+impl SubjectId {
+    pub(super) const UNDER_TEST: Self = Self(0);
+}
+
+impl Subjects {
+    pub(super) fn run(
+        &mut self,
+        id: SubjectId,
+        requests: &[Request<'_>],
+        stop: &Stop,
+    ) -> Result<Vec<Execution>> {
+        let executions = self.all[id.0].run(requests, stop)?;
+        self.executions += if id == SubjectId::UNDER_TEST { executions.len() as u64 } else { 0 };
+        Ok(executions)
+    }
+}
+
+impl<'a> Probe<'a> {
+    /// `full` asks for the retired goals too.
+    pub(crate) fn new(input: &'a Input, full: bool) -> Self {
+        let request = Request { input: &input.text, full, operands: false };
+        Self { request, tree: input.tree.as_deref(), stored: None }
+    }
+}
+
+fn requests<'a>(probes: &[Probe<'a>]) -> Vec<Request<'a>> {
+    probes.iter().map(|probe| probe.request).collect()
+}
+
+impl Verdict {
+    /// Holds the execution to an expectation, if there is one.
+    pub(super) fn expect(&mut self, expectation: Option<Expectation>, comparison: &Comparison) {
+        if let Some(expectation) = expectation {
+            self.failed |= !holds(&expectation.expected, &self.execution.outcome, comparison);
+            self.oracle = Some(expectation);
+        }
+    }
+}

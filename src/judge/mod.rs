@@ -1,0 +1,28 @@
+//! Runs inputs and judges what they did: the gateway, the oracles, and the causes of failures with their reduction.
+
+mod compare;
+mod expected;
+mod failures;
+mod finding;
+mod gateway;
+mod oracle;
+mod pattern;
+mod shrink;
+
+use std::sync::Arc;
+
+use crate::derive::Generator;
+pub(crate) use compare::{Comparison, holds};
+pub(crate) use expected::{Expectation, Expected, OracleKind, describe};
+pub(crate) use failures::Failures;
+pub use finding::FailureKind;
+pub(crate) use finding::Finding;
+pub(crate) use gateway::{Gateway, Probe, Verdict};
+pub(crate) use oracle::{Denotations, Reference, Stored};
+pub(crate) use shrink::{Scope, Shrinker};
+
+/// A campaign's gateway, with the grammar along which its inputs are made simpler.
+pub(crate) struct Judge {
+    pub gateway: Gateway,
+    pub generator: Arc<Generator>,
+}

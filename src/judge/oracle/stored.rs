@@ -1,0 +1,15 @@
+//! Expects what a stored test says, wherever that came from.
+
+use super::{Hearing, Oracle};
+use crate::error::Result;
+
+pub(crate) struct Stored;
+
+impl Oracle for Stored {
+    fn examine(&self, hearing: &mut Hearing<'_>) -> Result<()> {
+        for (verdict, probe) in hearing.verdicts.iter_mut().zip(hearing.probes) {
+            verdict.expect(probe.stored.cloned(), hearing.comparison);
+        }
+        Ok(())
+    }
+}

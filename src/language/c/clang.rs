@@ -1,0 +1,22 @@
+//! The flags with which clang builds a subject.
+
+use crate::language::native;
+
+pub(super) const INSTALL: &str =
+    "install clang 16 or later (on Debian: apt install clang-19), or name one with `compiler` in [subject]";
+
+pub(super) fn instrumentation() -> Vec<String> {
+    let coverage = "-fsanitize-coverage=trace-pc-guard,trace-cmp,pc-table,control-flow,no-prune";
+    let calls = native::COMPARISONS.iter().map(|name| format!("-fno-builtin-{name}"));
+    [coverage, "-gline-tables-only", "-fPIE"].into_iter().map(String::from).chain(calls).collect()
+}
+
+/// The user's flags, without libFuzzer, whose place the runtime takes.
+pub(super) fn flags(given: &[String]) -> Vec<String> {
+    let without_fuzzer = |flag: &String| {
+        let Some(list) = flag.strip_prefix("-fsanitize=") else { return Some(flag.clone()) };
+        let others: Vec<_> = list.split(',').filter(|name| !name.starts_with("fuzzer")).collect();
+        (!others.is_empty()).then(|| format!("-fsanitize={}", others.join(",")))
+    };
+    given.iter().filter_map(without_fuzzer).collect()
+}

@@ -1,0 +1,51 @@
+//! The `exec` adapter: any program, uninstrumented, and started again for each input.
+
+use serde::Deserialize;
+
+use super::python::export::{self as pytest, Caller};
+use super::{Adapter, KeyReader, Language, Scaffold, launch};
+use crate::error::Result;
+use crate::export::{Exporter, Plan, Project};
+use crate::subject::{Launch, ProcessKind, Setting};
+use crate::text::literal::{each, python};
+
+pub(super) const ADAPTER: Adapter = Adapter {
+    name: "exec",
+    keys: KeyReader::of::<Keys>(),
+    needs: &[launch::COMMAND_KEY],
+    scaffold: Scaffold {
+        keys: r#"command = ["sh", "harness.sh", "{}"]    # {} is a file with the input; without it, stdin has the input"#,
+        files: &[("harness.sh", include_str!("scaffold/harness.sh"))],
+    },
+    formats: &[pytest::FORMAT],
+    is_users_own: false,
+    loose_files: None,
+};
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default)]
+struct Keys {
+    command: Vec<String>,
+    rejects: Vec<String>,
+}
+
+impl Language for Keys {
+    fn launch(&self, setting: Setting<'_>) -> Result<Launch> {
+        let kind = ProcessKind::OneShot { rejects: self.rejects.clone() };
+        Ok(Launch { kind, ..launch::command(&self.command, setting.directory) })
+    }
+
+    fn exporter(&self) -> Option<&dyn Exporter> {
+        Some(self)
+    }
+}
+
+impl Exporter for Keys {
+    fn project(&self, plan: &Plan<'_>) -> Result<Project> {
+        let settings = vec![
+            format!("command=[{}]", each(&self.command, python)),
+            format!("timeout={}", plan.patience()),
+        ];
+        Ok(pytest::project(plan, &Caller { class: "Command", settings, rejects: &self.rejects }))
+    }
+}

@@ -1,0 +1,222 @@
+//! Builds the agent and the harness, and starts the jvm adapter.
+
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::Keys;
+use crate::error::{Error, Result};
+use crate::language::launch::{embed, interpreter, on_private_descriptors};
+use crate::paths::expand;
+use crate::stop::Stop;
+use crate::subject::{Launch, Setting, cache, tool};
+
+const FILES: &[(&str, &str)] = embed!["jvm":
+    "pom.xml",
+    "src/suitesmith/Agent.java",
+    "src/suitesmith/Analysis.java",
+    "src/suitesmith/Body.java",
+    "src/suitesmith/CallGraph.java",
+    "src/suitesmith/Classes.java",
+    "src/suitesmith/Classpath.java",
+    "src/suitesmith/Code.java",
+    "src/suitesmith/Conditions.java",
+    "src/suitesmith/Constraints.java",
+    "src/suitesmith/Distance.java",
+    "src/suitesmith/Entry.java",
+    "src/suitesmith/Flow.java",
+    "src/suitesmith/Goals.java",
+    "src/suitesmith/Hierarchy.java",
+    "src/suitesmith/Labels.java",
+    "src/suitesmith/Library.java",
+    "src/suitesmith/Main.java",
+    "src/suitesmith/Outcome.java",
+    "src/suitesmith/PointsTo.java",
+    "src/suitesmith/Probes.java",
+    "src/suitesmith/Recorder.java",
+    "src/suitesmith/Settings.java",
+    "src/suitesmith/Sources.java",
+    "src/suitesmith/StartException.java",
+    "src/suitesmith/Table.java",
+    "src/suitesmith/Uses.java",
+    "src/suitesmith/Values.java",
+    "src/suitesmith/Watch.java",
+    "src/suitesmith/Watcher.java",
+];
+
+const INSTALL: &str = "install a JDK, 11 or later, or name its `java` with `interpreter` in [subject]";
+
+const FLAGS: &[&str] = &[
+    "-ea",
+    // Jobs run side by side, and a heap that starts small grows only as far as the subject needs.
+    "-XX:+UseSerialGC",
+    "-Xms48m",
+    // A fixed nursery does not swell for good after one hungry input.
+    "-Xmn24m",
+    "-XX:-ShrinkHeapInSteps",
+    "-XX:-UsePerfData",
+    // The optimising compiler would cost more than it saves, again after each restart.
+    "-XX:TieredStopAtLevel=1",
+    // Probes take large methods, such as an interpreter's main loop, past the compiler's usual limit.
+    "-XX:-DontCompileHugeMethods",
+    // Otherwise a frequent exception loses its message and its location.
+    "-XX:-OmitStackTraceInFastThrow",
+    "-XX:+DisplayVMOutputToStderr",
+    "-Dfile.encoding=UTF-8",
+    "-Djava.awt.headless=true",
+];
+
+/// In the plain C locale, Java cannot open a path with an accent.
+const LOCALE: (&str, &str) = ("LC_ALL", "C.UTF-8");
+
+/// The adapter's own share of the heap: the classes in both forms, and the goals.
+const OWN_HEAP: u64 = 64 << 20;
+
+pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
+    let Setting { config, directory, stop } = setting;
+    let Classes { java, sources, classpath } = Classes::of(keys, setting)?;
+    let agent = agent(stop)?;
+
+    let mut arguments: Vec<OsString> = FLAGS.iter().map(Into::into).collect();
+    arguments.push(format!("-Xmx{}k", (config.memory.0 + OWN_HEAP) >> 10).into());
+    // On the boot path, the probes are visible from every class loader.
+    arguments.extend([joined("-Xbootclasspath/a:", &agent), joined("-javaagent:", &agent)]);
+    arguments.extend(keys.flags.iter().map(Into::into));
+    arguments.extend(["-cp".into(), search_path(&classpath)?, "suitesmith.Main".into()]);
+    arguments.push(joined("directory=", directory));
+    arguments.push(joined("max_output=", config.max_output.0.to_string()));
+    arguments.push(joined("entry=", &keys.entry));
+    arguments.extend(keys.instrument.iter().map(|prefix| joined("instrument=", prefix)));
+    arguments.extend(keys.rejects.iter().map(|class| joined("rejects=", class)));
+    arguments.extend(sources.iter().map(|source| joined("source=", source)));
+    let env = vec![(LOCALE.0.into(), LOCALE.1.into())];
+    Ok(Launch { env, headroom: 512 << 20, ..on_private_descriptors(java, arguments) })
+}
+
+pub(super) fn launch_watching(
+    keys: &Keys,
+    setting: Setting<'_>,
+    sites: &[String],
+    disturbance: u64,
+) -> Result<Launch> {
+    let folder = cache::unpack("sites", &[("sites", &sites.join("\n"))], setting.stop)?;
+    tracing::debug!("the probes are listed in `{}`", folder.join("sites").display());
+    let mut keys = keys.clone();
+    if disturbance % 2 == 1 {
+        // Identity hashes, and the order in which reflection lists methods, repeat in processes that start alike.
+        keys.flags
+            .extend(["-Xshare:off", "-XX:+UnlockExperimentalVMOptions", "-XX:hashCode=3"].map(String::from));
+    }
+    let mut launch = launch(&keys, setting)?;
+    launch.arguments.push(joined("watch=", folder.join("sites")));
+    Ok(launch)
+}
+
+/// What `Analysis.java` prints of the subject's classes. Each setting is a `key=` and its value.
+pub(super) fn analyse_classes(
+    keys: &Keys,
+    setting: Setting<'_>,
+    settings: &[(&str, OsString)],
+) -> Result<String> {
+    let Setting { directory, stop, .. } = setting;
+    let Classes { java, sources, classpath } = Classes::of(keys, setting)?;
+    let mut command = Command::new(java);
+    command.args(["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:TieredStopAtLevel=1", "-Xms64m", "-cp"]);
+    command.arg(agent(stop)?).arg("suitesmith.Analysis").envs([LOCALE]).arg(joined("directory=", directory));
+    command.args(classpath.iter().map(|entry| joined("path=", entry)));
+    command.args(sources.iter().map(|source| joined("source=", source)));
+    command.args(settings.iter().map(|(key, value)| joined(key, value)));
+    tool::run(&mut command, INSTALL, "if it ran out of memory, name fewer jars", stop)
+}
+
+struct Classes {
+    java: PathBuf,
+    sources: Vec<PathBuf>,
+    /// With the compiled `sources` first.
+    classpath: Vec<PathBuf>,
+}
+
+impl Classes {
+    fn of(keys: &Keys, Setting { directory, stop, .. }: Setting<'_>) -> Result<Self> {
+        let java = interpreter(keys.interpreter.as_deref().unwrap_or("java"), directory, INSTALL)?;
+        let sources = expand("sources", &keys.sources, directory)?;
+        let mut classpath = expand("classpath", &keys.classpath, directory)?;
+        if !sources.is_empty() {
+            classpath.insert(0, compile(&java, &sources, &classpath, stop)?);
+        } else if classpath.is_empty() {
+            classpath.push(directory.into());
+        }
+        Ok(Self { java, sources, classpath })
+    }
+}
+
+/// The agent's jar. Maven fetches ASM for it, the first time.
+fn agent(stop: &Stop) -> Result<PathBuf> {
+    let key = cache::key(FILES.iter().flat_map(|(path, content)| [path, content]));
+    let folder = cache::entry("jvm", &key, stop, |folder| {
+        tracing::info!("building the JVM agent with Maven; this happens once");
+        FILES.iter().try_for_each(|(path, content)| cache::write(&folder.join(path), content))?;
+        let mut maven = Command::new("mvn");
+        maven
+            .args(["-B", "-q", "compiler:compile", "jar:jar", "shade:shade"])
+            .current_dir(folder)
+            .envs([LOCALE]);
+        if std::env::var_os("MAVEN_OPTS").is_none() {
+            maven.env("MAVEN_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+        }
+        let install = "install Maven, which builds the JVM agent once";
+        let mend = "Maven needs a JDK, 11 or later, and to reach its repository for this first build";
+        tool::run(&mut maven, install, mend, stop).map(drop)
+    })?;
+    Ok(folder.join("target/agent.jar"))
+}
+
+/// The folder of the classes of `sources`, from the compiler that belongs to `java`.
+fn compile(java: &Path, sources: &[PathBuf], classpath: &[PathBuf], stop: &Stop) -> Result<PathBuf> {
+    let beside = fs::canonicalize(java).map(|java| java.with_file_name("javac"));
+    let javac = beside.ok().filter(|javac| javac.is_file()).unwrap_or_else(|| "javac".into());
+    let mut parts = vec![stamp(&javac)];
+    for source in sources {
+        parts.push(source.as_os_str().as_encoded_bytes().into());
+        parts.push(fs::read(source).map_err(|cause| Error::io("read", source, cause))?);
+    }
+    for entry in classpath {
+        // The compiler copies constants out of the classes that it reads.
+        let pattern = format!("{}/**/*.class", glob::Pattern::escape(&entry.to_string_lossy()));
+        match entry.is_dir() {
+            true => {
+                parts.extend(glob::glob(&pattern).into_iter().flatten().flatten().map(|path| stamp(&path)))
+            }
+            false => parts.push(stamp(entry)),
+        }
+    }
+    cache::entry("classes", &cache::key(parts), stop, |folder| {
+        let mut command = Command::new(&javac);
+        command.args(["-J-XX:TieredStopAtLevel=1", "-J-XX:+UseSerialGC", "-g", "-encoding", "UTF-8"]);
+        // With no source path, javac would compile sources that it finds on the classpath too.
+        command.args(["-proc:none", "-sourcepath", ""]).current_dir(folder).envs([LOCALE]);
+        command.arg("-d").arg(folder).arg("-cp").arg(search_path(classpath)?).args(sources);
+        tool::run(&mut command, INSTALL, "mend the sources, or add what they use to `classpath`", stop)
+            .map(drop)
+    })
+}
+
+/// Changes when the file does.
+fn stamp(path: &Path) -> Vec<u8> {
+    let state = fs::metadata(path).map(|file| (file.len(), file.modified().ok()));
+    format!("{path:?} {:?}", state.ok()).into()
+}
+
+fn search_path(entries: &[PathBuf]) -> Result<OsString> {
+    std::env::join_paths(entries).map_err(|_| {
+        Error::usage("a path on the classpath holds a colon, at which Java splits it")
+            .help("rename that folder")
+    })
+}
+
+fn joined(prefix: &str, value: impl AsRef<OsStr>) -> OsString {
+    let mut argument = OsString::from(prefix);
+    argument.push(value);
+    argument
+}

@@ -1,0 +1,144 @@
+//! What the `c` and `rust` adapters share: the runtime, and the analysis of a program linked with it.
+
+mod constants;
+mod flow;
+mod goals;
+mod image;
+mod lines;
+mod machine;
+mod table;
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::json;
+
+use super::launch::embed;
+use crate::error::{Error, Result};
+use crate::stop::Stop;
+use crate::subject::{Launch, Setting, cache, tool};
+
+/// Raise it with any change to what the analysis writes, so that cached tables are made again.
+const ANALYSIS_VERSION: &str = "3";
+
+const RUNTIME: &[(&str, &str)] =
+    embed!["native": "runtime.h", "crash.c", "dormant.c", "output.c", "serve.c", "trace.c", "wire.c"];
+
+/// The comparisons that the runtime measures. A compiler must not expand them in place.
+pub(super) const COMPARISONS: [&str; 6] =
+    ["strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp"];
+const STD_STRING_COMPARE: &str = "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE7compareEPKc";
+
+/// The part of a program that is the subject.
+pub(super) struct Scope<'a> {
+    /// The campaign's `instrument`.
+    pub instrument: &'a [String],
+    /// Whether a source file's functions are goals. It must depend on `instrument` and `root` alone.
+    pub includes: &'a dyn Fn(&Path) -> bool,
+    /// Where relative paths in the debug information start.
+    pub root: &'a Path,
+    /// Whether string literals end in a zero byte.
+    pub terminated_strings: bool,
+}
+
+/// The linker's arguments that add the runtime, which `compiler` builds on first use.
+pub(super) fn link_arguments(compiler: &Path, install: &str, stop: &Stop) -> Result<[OsString; 2]> {
+    if !cfg!(target_os = "linux") {
+        return Err(
+            Error::environment("the `c` and `rust` adapters need Linux").help("use the `exec` adapter")
+        );
+    }
+    let sources = cache::unpack("native", RUNTIME, stop)?;
+    let key = cache::key([&sources, compiler].map(|path| path.as_os_str().as_encoded_bytes()));
+    let folder = cache::entry("runtime", &key, stop, |folder| {
+        let mut command = Command::new(compiler);
+        command
+            .current_dir(&sources)
+            .args(["-O2", "-fPIE", "-r", "-nostdlib", "-o"])
+            .arg(folder.join("runtime.o"));
+        command.args(RUNTIME.iter().map(|(name, _)| name).filter(|name| name.ends_with(".c")));
+        tool::run(&mut command, install, "install the C library's headers (libc6-dev on Debian)", stop)
+            .map(drop)
+    })?;
+    let wraps: String =
+        COMPARISONS.iter().chain([&STD_STRING_COMPARE]).map(|name| format!(",--wrap={name}")).collect();
+    Ok([folder.join("runtime.o").into(), format!("-Wl{wraps}").into()])
+}
+
+/// Analyses `binary`, and starts a copy of it that a rebuild cannot disturb.
+pub(super) fn launch(
+    Setting { config, stop, .. }: Setting<'_>,
+    binary: &Path,
+    scope: &Scope<'_>,
+    fork: bool,
+) -> Result<Launch> {
+    let bytes = fs::read(binary).map_err(|cause| {
+        Error::io("read", binary, cause).help("build it first, or let `prepare` in [subject] do so")
+    })?;
+    let choices = format!("{ANALYSIS_VERSION} {:?} {:?}", scope.root, scope.instrument);
+    let key = cache::key([&bytes, choices.as_bytes(), env!("CARGO_PKG_VERSION").as_bytes()]);
+    let folder = cache::entry("subject", &key, stop, |folder| {
+        let files = analyse(&bytes, scope).map_err(|cause| {
+            Error::environment(format!("{} cannot serve as a subject: {cause}", binary.display())).help(
+                "compile it with $SUITESMITH_CFLAGS, link it with $SUITESMITH_LDFLAGS, and do not strip it",
+            )
+        })?;
+        files.iter().try_for_each(|(name, content)| cache::write(&folder.join(name), content))?;
+        // A file could not be run if we had held it open while any of our threads spawned, so a tool copies it.
+        let mut copy = Command::new("sh");
+        copy.args(["-c", "cp patched subject && chmod +x subject && rm patched"]).current_dir(folder);
+        tool::run(&mut copy, "install a shell", "check that the cache has room", stop).map(drop)
+    })?;
+    let program = folder.join("subject");
+    tracing::debug!("`{} FILE` runs one input by hand", program.display());
+    let env: [(&str, OsString); 5] = [
+        ("TABLE", folder.join("table").into()),
+        ("READY", folder.join("ready.json").into()),
+        ("MEMORY", config.memory.0.to_string().into()),
+        ("MAX_OUTPUT", config.max_output.0.to_string().into()),
+        ("FORK", u8::from(fork).to_string().into()),
+    ];
+    Ok(Launch {
+        program,
+        env: env.map(|(name, value)| (format!("SUITESMITH_{name}").into(), value)).into(),
+        install: "set SUITESMITH_CACHE to a folder from which programs may run".into(),
+        ..Launch::default()
+    })
+}
+
+/// The adapter's handshake, the runtime's table, and the program.
+fn analyse(bytes: &[u8], scope: &Scope<'_>) -> std::result::Result<[(&'static str, Vec<u8>); 3], String> {
+    let image = image::Image::read(bytes)?;
+    let flow = flow::Flow::read(&image)?;
+    let lines = lines::Lines::read(&image, scope)?;
+    let (mut program, table) = goals::find(&image, &flow, &lines);
+    program.constants = constants::find(&image, &flow, &lines, scope.terminated_strings);
+    let mut ready = json!(program);
+    (ready["type"], ready["protocol"], ready["form"]) = ("ready".into(), 1.into(), "binary".into());
+    ready["mutes"] = true.into();
+    let patched = without_idle_guards(bytes, &image, &flow, &table);
+    Ok([
+        ("ready.json", format!("{ready}\n").into()),
+        ("table", table.to_bytes(image.base)),
+        ("patched", patched),
+    ])
+}
+
+/// Most blocks stand for no goal, and are instrumented only so that the tables list them. Their calls go.
+fn without_idle_guards(
+    bytes: &[u8],
+    image: &image::Image<'_>,
+    flow: &flow::Flow,
+    table: &table::Table,
+) -> Vec<u8> {
+    let callback = image.address_of("__sanitizer_cov_trace_pc_guard");
+    let idle = flow.blocks.iter().zip(&table.guards).filter(|(_, guard)| **guard == table::Guard::Passes);
+    let calls = idle.filter_map(|(block, _)| machine::first_call(image, block.code.clone(), callback?));
+    let mut patched = bytes.to_vec();
+    for offset in calls.filter_map(|call| image.offset(call)) {
+        patched[offset..][..machine::NO_CALL.len()].copy_from_slice(&machine::NO_CALL);
+    }
+    patched
+}

@@ -1,0 +1,133 @@
+//! The search's weights and thresholds, each with its reason. `[search.rates]` scales some of them.
+//!
+//! Changing any of these changes the suite that a seed gives. Bounds that only limit time or memory stand beside
+//! the code that they bound.
+
+use std::ops::RangeInclusive;
+
+// Generations
+
+/// A generation of `gp` or `rnd` grows with the executions so far: small ones use a small budget well, and large
+/// ones keep many jobs busy.
+pub(super) const GENERATION_SIZES: RangeInclusive<u64> = 32..=2048;
+pub(super) const EXECUTIONS_PER_OFFSPRING: u64 = 48;
+/// `gp` breeds the suites in one of so many generations. The archive gains more for each execution.
+pub(super) const SUITES_ONE_IN: f64 = 16.0;
+
+// The scheduler
+
+/// What is remembered of a stage's or an operator's success shrinks by this factor in each generation.
+pub(super) const MEMORY: f64 = 0.95;
+/// What leaping nearer to a branch is worth, where covering one is worth 1.
+pub(super) const NEARER_REWARD: f64 = 0.1;
+/// A stage starts with this much gain in one try, so that it is tried before it is judged.
+pub(super) const STAGE_PRIOR_GAIN: f64 = 0.5;
+/// So many successes' worth of the average keep an operator's lucky hit from taking over.
+pub(super) const OPERATOR_PRIOR_GAINS: f64 = 3.0;
+/// How far success can move an operator from its usual weight. None is ever given up.
+pub(super) const OPERATOR_ADVANTAGE: RangeInclusive<f64> = 0.2..=4.0;
+/// The share of a generation that is derived from scratch. Neither deriving nor breeding ever stops, or it could not
+/// show that it pays again.
+pub(super) const FRESH_SHARE: RangeInclusive<f64> = 0.04..=0.85;
+
+// The usual weights of the operators
+
+/// Regrowing and splicing bring in the most that is new.
+pub(super) const REGROW: f64 = 3.0;
+pub(super) const SPLICE: f64 = 3.0;
+/// Inserting keeps all that the parent did, but makes it longer.
+pub(super) const INSERT: f64 = 2.0;
+/// Each of the subject's words can open a branch that no derivation would.
+pub(super) const CONSTANT: f64 = 1.5;
+pub(super) const REMOVE: f64 = 1.0;
+pub(super) const VALUE: f64 = 1.0;
+/// Repeats reach only limits on size and depth, and are slow to run.
+pub(super) const REPEAT: f64 = 0.3;
+
+// One mutation
+
+/// After each change, one offspring in so many gets another, for branches that need two things at once.
+pub(super) const STACKED_ONE_IN: u32 = 3;
+/// The odds against a change near the last one, at a rate of 1: half are near.
+pub(super) const LOCALITY_ODDS: f64 = 1.0;
+/// The odds against a new word repeating one of the test's own, at a rate of 1: two in five do.
+pub(super) const REUSE_NAMES_ODDS: f64 = 1.5;
+/// The nodes that a regrown subtree may have beyond its smallest size. Each power of two is as likely.
+pub(super) const GROWTH: RangeInclusive<u64> = 4..=256;
+/// The most nodes that the neighbourhood of a change is widened to, unless the change itself was larger.
+pub(super) const WIDEST_NEIGHBOURHOOD: u64 = 64;
+/// Inserting, removing and repeating choose among at most so many descendants, which keeps most changes small.
+pub(super) const NEAREST_DESCENDANTS: u64 = 15;
+/// The largest blind step of a value. Beyond that, drawing it again does as well.
+pub(super) const VALUE_STEP: u64 = 16;
+/// How far apart two of the subject's words that count as neighbours can be listed.
+pub(super) const WORD_NEIGHBOURHOOD: u64 = 16;
+/// One word in so many is of any kind, and not of the kind that it replaces, since a token may spell both.
+pub(super) const ANY_WORD_ONE_IN: u32 = 8;
+/// A kind of word is drawn by its size up to this, so that thousands of names do not crowd out the operators.
+pub(super) const WORD_KIND_WEIGHT: usize = 100;
+
+// The chance that a node is taken as the point of a change, where most have 1
+
+/// Tokens have many nodes, which would otherwise draw most changes, and a keyword's letters have no choice but
+/// their case.
+pub(super) const POINT_IN_TOKEN: f64 = 0.1;
+/// Values have an operator of their own.
+pub(super) const POINT_AT_LEAF: f64 = 0.5;
+/// Grammars with a rule for each level of precedence are full of empty lists.
+pub(super) const POINT_AT_EMPTY_LIST: f64 = 0.5;
+/// Changing a rule with one alternative is changing its children, which have their own turn.
+pub(super) const POINT_WITHOUT_CHOICE: f64 = 0.2;
+
+// Parents
+
+/// The weight of a parent that crashed the subject, as most of its offspring would.
+pub(super) const FAULTY_PARENT: f64 = 0.02;
+/// The weight of a parent with no tree, which can only be damaged further.
+pub(super) const OUTSIDE_PARENT: f64 = 0.1;
+/// A parent's weight falls with the square of its tries plus this, so that the first few cost it little.
+pub(super) const FREE_TRIES: f64 = 4.0;
+/// Among inputs that come equally near to a branch, the length of these counts so many times.
+pub(super) const FAULTY_HANDICAP: f32 = 1e6;
+pub(super) const OUTSIDE_HANDICAP: f32 = 1e3;
+/// A test that takes this many times the usual steps is slow. No test counts as quicker than its inverse.
+pub(super) const SLOW: f64 = 4.0;
+/// The running median of steps moves by this factor at most with each execution.
+pub(super) const MEDIAN_PACE: f64 = 1.03;
+
+// Distances
+
+/// Creeping nearer, as a counter or an address does, earns no new attention. A leap leaves at most this share of
+/// the distance, or is any step below [`SHORT_DISTANCE`].
+pub(super) const LEAP: f64 = 0.9;
+pub(super) const SHORT_DISTANCE: f64 = 100.0;
+/// A branch is muted once so many executions have come to its condition and none has leapt nearer.
+pub(super) const MUTE_PATIENCE: f64 = 200.0;
+/// An execution with no more near branches than this costs little to measure, and counts against none.
+pub(super) const FEW_NEAR: usize = 32;
+/// One of so many offspring reports the distances of muted branches, in case one moves after all.
+pub(super) const FULL_ONE_IN: usize = 32;
+
+// Operands and numbers
+
+/// How many hints, and how many jobs on numbers, a branch gets before they have to be earned by coming nearer.
+pub(super) const FREE_ATTEMPTS: u32 = 3;
+/// About this many pairs of operands are asked for with each execution, on average. Sending them takes time.
+pub(super) const OPERANDS_WANTED: f64 = 40.0;
+/// The executions over which the number of near branches is averaged.
+pub(super) const NEAR_WINDOW: f64 = 64.0;
+/// One hint is followed for so many offspring. Each gives several inputs.
+pub(super) const OFFSPRING_PER_HINT: f64 = 16.0;
+/// A probe reports every goal, so it costs about this many other executions.
+pub(super) const PROBE_COST: f64 = 3.0;
+/// While numbers pay, so many jobs run at once, and one more for each [`OFFSPRING_PER_JOB`]. A job takes up to 16
+/// probes in a generation.
+pub(super) const LEAST_JOBS: f64 = 2.0;
+pub(super) const OFFSPRING_PER_JOB: f64 = 128.0;
+
+// Inputs outside the grammar
+
+/// None is tried before this many executions, while sentences still find more.
+pub(super) const OUTSIDE_AFTER: u64 = 500;
+/// For each sentence, unless the campaign says. Error paths are shallow, and soon all found.
+pub(super) const DEFAULT_OUTSIDE: f64 = 0.1;

@@ -1,0 +1,142 @@
+//! `suite.jsonl` and `failures.jsonl`, with the inputs that they name.
+
+use std::path::{Component, Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::observed::Observed;
+use super::{files, finished};
+use crate::coverage::{Goal, Program};
+use crate::error::{Error, Result};
+use crate::judge::{Expectation, FailureKind, Finding, describe};
+use crate::suite::Chosen;
+
+const PLACES_LISTED: usize = 3;
+const MAX_ACTUAL_CHARS: usize = 10_000;
+
+/// A line of `suite.jsonl`, with the input from its file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct TestRecord {
+    pub file: String,
+    #[serde(skip)]
+    pub input: Vec<u8>,
+    pub oracle: Expectation,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub outside_grammar: bool,
+    /// The first few goals that no other test covers.
+    #[serde(default)]
+    pub covers: Vec<Place>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub observed: Option<Observed>,
+}
+
+impl TestRecord {
+    pub(crate) fn new(Chosen { input, oracle, own_goals }: Chosen, program: &Program) -> Self {
+        Self {
+            file: files::input_name("suite", &input.text),
+            oracle,
+            outside_grammar: input.tree.is_none(),
+            covers: own_goals.into_iter().take(PLACES_LISTED).map(|goal| Place::of(program, goal)).collect(),
+            observed: None,
+            input: input.text,
+        }
+    }
+}
+
+/// A goal as people know it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Place {
+    pub function: String,
+    pub line: u32,
+    /// Empty for the function itself.
+    pub label: String,
+}
+
+impl Place {
+    pub(crate) fn of(program: &Program, goal: Goal) -> Self {
+        let (function, branch) = (program.function_of(goal), program.branch(goal));
+        Self {
+            function: function.name.clone(),
+            line: branch.map_or(function.line, |branch| branch.line),
+            label: branch.map(|branch| branch.label.clone()).unwrap_or_default(),
+        }
+    }
+}
+
+/// A line of `failures.jsonl`, with the input from its file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct FailureRecord {
+    pub file: String,
+    #[serde(skip)]
+    pub input: Vec<u8>,
+    pub kind: FailureKind,
+    pub pattern: String,
+    /// The executions that failed for this cause.
+    pub count: u64,
+    /// `None` where any answer would have done.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub oracle: Option<Expectation>,
+    pub actual: String,
+    pub flaky: bool,
+    /// Whether reduction has done all it can.
+    pub reduced: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub outside_grammar: bool,
+    pub first_execution: u64,
+    pub reproduce: String,
+}
+
+impl FailureRecord {
+    /// `replay` is the command that replays the run's folder.
+    pub(crate) fn new(finding: &Finding, replay: &str) -> Self {
+        let file = files::input_name("failures", &finding.input.text);
+        Self {
+            reproduce: format!("{replay} --only {file}"),
+            file,
+            input: finding.input.text.clone(),
+            kind: finding.kind(),
+            pattern: finding.pattern(),
+            count: finding.count,
+            oracle: finding.oracle.clone(),
+            actual: crate::text::show(describe(&finding.outcome).as_bytes(), MAX_ACTUAL_CHARS),
+            flaky: finding.flaky,
+            reduced: finding.settled && !finding.flaky,
+            outside_grammar: finding.input.tree.is_none(),
+            first_execution: finding.first_execution,
+        }
+    }
+}
+
+pub(crate) fn read_tests(run: &Path) -> Result<Vec<TestRecord>> {
+    let mut tests: Vec<TestRecord> = files::read_lines(&finished(run, "suite.jsonl")?)?;
+    for test in &mut tests {
+        test.input = crate::text::read_bytes(&inside(run, &test.file)?)?;
+    }
+    Ok(tests)
+}
+
+pub(crate) fn read_failures(run: &Path) -> Result<Vec<FailureRecord>> {
+    let index = run.join("failures.jsonl");
+    let mut failures: Vec<FailureRecord> =
+        if index.exists() { files::read_lines(&index)? } else { Vec::new() };
+    for failure in &mut failures {
+        failure.input = crate::text::read_bytes(&inside(run, &failure.file)?)?;
+    }
+    Ok(failures)
+}
+
+pub(crate) fn write_tests(run: &Path, tests: &[TestRecord]) -> Result<()> {
+    files::write_inputs(run, "suite", tests, tests.iter().map(|test| &test.input[..]))
+}
+
+pub(crate) fn write_failures(run: &Path, failures: &[FailureRecord]) -> Result<()> {
+    let inputs = failures.iter().map(|failure| &failure.input[..]);
+    files::write_inputs(run, "failures", failures, inputs)
+}
+
+fn inside(run: &Path, file: &str) -> Result<PathBuf> {
+    if Path::new(file).components().all(|part| matches!(part, Component::Normal(_))) {
+        return Ok(run.join(file));
+    }
+    Err(Error::usage(format!("{} lists {file:?}, which lies outside the folder", run.display())))
+}

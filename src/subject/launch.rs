@@ -1,0 +1,50 @@
+//! How to start a subject's processes. This is all that a language tells the pool.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::Config;
+use crate::stop::Stop;
+
+/// What building and starting a subject needs, whatever its language.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub config: &'a Config,
+    /// The campaign's folder, absolute.
+    pub directory: &'a Path,
+    pub stop: &'a Stop,
+}
+
+/// How to start one process. It starts in an empty folder, so paths are absolute.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Launch {
+    pub program: PathBuf,
+    pub arguments: Vec<OsString>,
+    /// The campaign's `env` overrides these.
+    pub env: Vec<(OsString, OsString)>,
+    /// What to do when `program` is missing.
+    pub install: String,
+    /// Bytes that the process may grow by, beyond `memory`, before the pool kills it. An adapter that enforces
+    /// the limit itself, such as a virtual machine with a bounded heap, needs room for that.
+    pub headroom: u64,
+    pub kind: ProcessKind,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) enum ProcessKind {
+    /// It speaks the protocol.
+    #[default]
+    Adapter,
+    /// It takes one input and ends. These exit statuses reject the input; with none, all ordinary ones do.
+    OneShot { rejects: Vec<String> },
+}
+
+impl Launch {
+    /// The program, without its arguments, set to run in `scratch`.
+    pub(super) fn command(&self, config: &Config, scratch: &Path) -> Command {
+        let mut command = Command::new(&self.program);
+        command.current_dir(scratch).envs(self.env.iter().cloned()).envs(&config.env);
+        command
+    }
+}
