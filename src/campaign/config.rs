@@ -64,6 +64,7 @@ pub(crate) struct Samples {
 #[serde(default)]
 struct OracleKeys {
     denotations: bool,
+    #[serde(deserialize_with = "variables")]
     observe: usize,
 }
 
@@ -165,6 +166,11 @@ fn subject_table(settings: &Settings, name: &str) -> Result<Option<SubjectKeys>>
         return Ok(None);
     }
     SubjectKeys::read(settings.section(name)?).map(Some).map_err(|fault| settings.blame(fault.within(name)))
+}
+
+fn variables<'de, D: Deserializer<'de>>(source: D) -> std::result::Result<usize, D::Error> {
+    usize::deserialize(source)
+        .map_err(|_| serde::de::Error::custom("it is a number of variables, such as 10"))
 }
 
 /// One path stands for a list of one, so that `--set derivation.corpus=samples` works.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::judge::{Expectation, Expected};
+use crate::judge::Expected;
 use crate::store::{FailureRecord, TestRecord};
 use crate::text::show;
 
@@ -21,7 +21,7 @@ pub(crate) struct ExportedTest {
 
 impl From<&TestRecord> for ExportedTest {
     fn from(test: &TestRecord) -> Self {
-        let Expectation { kind, expected } = &test.oracle;
+        let (kind, expected) = (test.oracle.kind, test.oracle.result());
         let (name, subject) = match test.covers.first() {
             Some(place) if place.label.is_empty() => {
                 (format!("enters {}", place.function), format!("enters {}", place.function))

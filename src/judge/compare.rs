@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::expected::Expected;
+use super::expected::{Expectation, Expected};
 use crate::coverage::Outcome;
 use crate::semantics::{Value, json};
 
@@ -22,6 +22,21 @@ fn tolerance<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option
             Err(serde::de::Error::custom("a tolerance is at least 0 and below 1, such as 1e-9"))
         }
         tolerance => Ok(tolerance),
+    }
+}
+
+impl Expectation {
+    /// Whether all that it asserts is true of the outcome.
+    pub(crate) fn holds(&self, outcome: &Outcome, comparison: &Comparison) -> bool {
+        let agrees =
+            |asserted: &Option<String>, actual| asserted.as_ref().is_none_or(|asserted| asserted == actual);
+        holds(self.result(), outcome, comparison)
+            && match outcome {
+                Outcome::Rejected { class, message } => {
+                    agrees(&self.class, class) && agrees(&self.message, message)
+                }
+                _ => true,
+            }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::ser::Error as _;
+use serde::ser::{Error as _, SerializeStruct};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
@@ -13,11 +13,16 @@ const ACCEPTED: &str = r#"{"$accepted":true}"#;
 const REJECTED: &str = r#"{"$rejected":true}"#;
 
 /// An expectation with its source. Its JSON is the `oracle` of suite.jsonl.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "StoredExpectation", into = "StoredExpectation")]
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(from = "StoredExpectation")]
 pub(crate) struct Expectation {
     pub kind: OracleKind,
     pub expected: Expected,
+    /// Of a rejection, where the test asserts them. They are recorded, whatever the `kind`.
+    pub class: Option<String>,
+    pub message: Option<String>,
+    /// The result, where the oracle only knows that the input is accepted.
+    pub recorded: Option<Expected>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -40,6 +45,17 @@ pub(crate) enum Expected {
     Rejected,
     /// The JSON of a result that is past the limits of a `Value`. It is compared as text.
     Verbatim(String),
+}
+
+impl Expectation {
+    pub(crate) fn new(kind: OracleKind, expected: Expected) -> Self {
+        Self { kind, expected, class: None, message: None, recorded: None }
+    }
+
+    /// The most that is expected of the result.
+    pub(crate) fn result(&self) -> &Expected {
+        self.recorded.as_ref().unwrap_or(&self.expected)
+    }
 }
 
 impl Expected {
@@ -165,23 +181,54 @@ impl<'de> Deserialize<'de> for Expected {
 }
 
 /// JSON has one form for a returned string and a printed one, so a key beside it tells them apart.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct StoredExpectation {
     kind: OracleKind,
     expected: Expected,
     #[serde(default)]
     printed: bool,
+    #[serde(default)]
+    class: Option<String>,
+    #[serde(default)]
+    message: Option<String>,
+    #[serde(default, deserialize_with = "present")]
+    recorded: Option<Expected>,
 }
 
-impl From<Expectation> for StoredExpectation {
-    fn from(Expectation { kind, expected }: Expectation) -> Self {
-        Self { kind, printed: matches!(expected, Expected::Text(_)), expected }
+/// In JSON, a recorded `null` is a result like any other.
+fn present<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Expected>, D::Error> {
+    match deserializer.is_human_readable() {
+        true => Expected::deserialize(deserializer).map(Some),
+        false => Option::deserialize(deserializer),
+    }
+}
+
+impl Serialize for Expectation {
+    /// JSON leaves out what is not asserted. A compact format has no keys, and needs every field.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let is_compact = !serializer.is_human_readable();
+        let mut fields = serializer.serialize_struct("Expectation", 6)?;
+        fields.serialize_field("kind", &self.kind)?;
+        fields.serialize_field("expected", &self.expected)?;
+        fields.serialize_field("printed", &matches!(self.result(), Expected::Text(_)))?;
+        for (key, text) in [("class", &self.class), ("message", &self.message)] {
+            if is_compact || text.is_some() {
+                fields.serialize_field(key, text)?;
+            }
+        }
+        if is_compact || self.recorded.is_some() {
+            fields.serialize_field("recorded", &self.recorded)?;
+        }
+        fields.end()
     }
 }
 
 impl From<StoredExpectation> for Expectation {
-    fn from(stored: StoredExpectation) -> Self {
-        Self { kind: stored.kind, expected: as_printed(stored.expected, stored.printed) }
+    fn from(
+        StoredExpectation { kind, expected, printed, class, message, recorded }: StoredExpectation,
+    ) -> Self {
+        let recorded = recorded.map(|recorded| as_printed(recorded, printed));
+        Self { kind, expected: as_printed(expected, printed), class, message, recorded }
     }
 }
 
@@ -213,7 +260,7 @@ mod tests {
         let others =
             [Expected::Accepted, Expected::Rejected, Expected::Text("7\n".into()), Expected::Text(vec![255])];
         for expected in values.map(Expected::from_json).into_iter().chain(others) {
-            let oracle = Expectation { kind: OracleKind::Recorded, expected };
+            let oracle = Expectation::new(OracleKind::Recorded, expected);
             assert_eq!(
                 serde_json::from_str::<Expectation>(&serde_json::to_string(&oracle).unwrap()).unwrap(),
                 oracle

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::oracle::{Hearing, Oracle};
-use super::{Comparison, Expectation, holds};
+use super::{Comparison, Expectation};
 use crate::coverage::{Execution, Program, Request, Unwanted};
 use crate::derive::{Generator, Nestings};
 use crate::error::Result;
@@ -199,7 +199,7 @@ impl Verdict {
     /// Holds the execution to an expectation, if there is one.
     pub(super) fn expect(&mut self, expectation: Option<Expectation>, comparison: &Comparison) {
         if let Some(expectation) = expectation {
-            self.failed |= !holds(&expectation.expected, &self.execution.outcome, comparison);
+            self.failed |= !expectation.holds(&self.execution.outcome, comparison);
             self.oracle = Some(expectation);
         }
     }

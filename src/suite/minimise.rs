@@ -234,12 +234,8 @@ impl Replay<'_> {
 impl Entry {
     pub(super) fn new(input: Input, verdict: Verdict) -> Option<Self> {
         let Verdict { execution, oracle, failed: false } = verdict else { return None };
-        let recorded = || {
-            Some(Expectation {
-                kind: OracleKind::Recorded,
-                expected: Expected::from_outcome(&execution.outcome)?,
-            })
-        };
+        let recorded =
+            || Some(Expectation::new(OracleKind::Recorded, Expected::from_outcome(&execution.outcome)?));
         Some(Self {
             input,
             oracle: oracle.or_else(recorded)?,
@@ -257,7 +253,7 @@ impl Entry {
             if !accepted || self.oracle.expected == Expected::Rejected {
                 return None;
             }
-            self.oracle = Expectation { kind: OracleKind::Recorded, expected: Expected::Accepted };
+            self.oracle = Expectation::new(OracleKind::Recorded, Expected::Accepted);
         }
         self.unsteady
             .extend(execution.covered.iter().filter(|goal| self.steady.binary_search(goal).is_err()));

@@ -15,7 +15,7 @@ fn smoke(name: &str) {
     let summary = sandbox.json("run/summary.json");
     assert_eq!(summary["executions"], 20);
     assert!(
-        summary["branches_covered"].as_u64() > Some(0) && summary["suite_size"].as_u64() > Some(0),
+        summary["functions_covered"].as_u64() > Some(0) && summary["suite_size"].as_u64() > Some(0),
         "{summary}"
     );
     sandbox.run(&["replay", "run"], 0);

@@ -16,8 +16,7 @@ impl Oracle for Denotations {
     fn examine(&self, Hearing { probes, verdicts, comparison, .. }: &mut Hearing<'_>) -> Result<()> {
         verdicts.par_iter_mut().zip(*probes).with_min_len(MIN_PARALLEL).for_each(|(verdict, probe)| {
             let meaning = probe.tree.and_then(|tree| self.0.denote(tree));
-            let expectation =
-                meaning.map(|it| Expectation { kind: OracleKind::Denotational, expected: it.into() });
+            let expectation = meaning.map(|it| Expectation::new(OracleKind::Denotational, it.into()));
             verdict.expect(expectation, comparison);
         });
         Ok(())

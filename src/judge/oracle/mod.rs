@@ -52,7 +52,7 @@ mod tests {
             let texts: Vec<Vec<u8>> = hearing.probes.iter().map(backwards).collect();
             let outcomes = hearing.run(SubjectId::UNDER_TEST, texts.iter().map(Vec::as_slice))?;
             for (verdict, outcome) in hearing.verdicts.iter_mut().zip(outcomes) {
-                let expectation = |expected| Expectation { kind: OracleKind::Differential, expected };
+                let expectation = |expected| Expectation::new(OracleKind::Differential, expected);
                 verdict.expect(Expected::from_outcome(&outcome).map(expectation), hearing.comparison);
             }
             Ok(())

@@ -27,7 +27,7 @@ impl Oracle for Reference {
             hearing.verdicts.truncate(unanswered);
         }
         for (index, answer) in open.into_iter().zip(answers) {
-            let expectation = |expected| Expectation { kind: OracleKind::Differential, expected };
+            let expectation = |expected| Expectation::new(OracleKind::Differential, expected);
             hearing.verdicts[index]
                 .expect(Expected::from_outcome(&answer).map(expectation), hearing.comparison);
         }

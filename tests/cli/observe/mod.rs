@@ -76,8 +76,8 @@ fn unusable_arguments_say_what_is_wrong() {
     ]);
     for (arguments, status, message) in [
         (&["missing.c"][..], 2, "cannot read missing.c"),
-        (&["a.py"], 2, "neither C nor for the JVM"),
-        (&["a.c", "a.jar"], 2, "cannot go with classes"),
+        (&["a.py"], 2, "a.py cannot be observed"),
+        (&["a.c", "a.jar"], 2, "not all of one language"),
         (&["a.c", "--alpha", "nan"], 2, "from 0 to 1"),
         (&["a.c", "--entry", "mian"], 2, "did you mean `main`?"),
         (&["broken.c"], 3, "broken.c:1"),

@@ -23,7 +23,7 @@ import org.objectweb.asm.tree.TryCatchBlockNode;
 import org.objectweb.asm.tree.VarInsnNode;
 import org.objectweb.asm.tree.analysis.SourceValue;
 
-/** Describes one method as a function of src/analysis/observe/flow.rs. */
+/** Describes one method as a function of src/observe/flow.rs. */
 final class Flow implements Opcodes {
   /** The classes whose objects are values, or may be. Any other reference is an address. */
   private static final Pattern VALUES =
