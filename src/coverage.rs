@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// A function or a branch: the functions are numbered first, then the branches.
+/// A function or a branch: the functions are numbered first, then the branches. Where a subject is started for its
+/// mutants, they are the goals.
 pub(crate) type Goal = u32;
 
 /// Everything that can be covered in a subject.
@@ -17,6 +18,20 @@ pub(crate) struct Program {
     /// The adapter runs faster for each branch that is muted.
     #[serde(skip)]
     pub mutes: bool,
+    /// A program that has these has no functions and no branches.
+    #[serde(skip)]
+    pub mutants: Vec<Mutant>,
+}
+
+/// A small fault that an adapter can switch on.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mutant {
+    pub file: u32,
+    #[serde(default)]
+    pub line: u32,
+    #[serde(default)]
+    pub column: u32,
+    pub change: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -41,7 +56,7 @@ pub(crate) struct Branch {
 
 impl Program {
     pub(crate) fn goals(&self) -> usize {
-        self.functions.len() + self.branches.len()
+        self.functions.len() + self.branches.len() + self.mutants.len()
     }
 
     /// `None` for a function's goal.
@@ -72,6 +87,21 @@ pub(crate) struct Request<'a> {
     pub full: bool,
     /// Report what the near branches compared.
     pub operands: bool,
+    /// Run it with this mutant switched on. Only the outcome is reported then.
+    pub mutant: Option<Switch>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Switch {
+    pub mutant: Goal,
+    /// After so many, the run ends as a timeout.
+    pub steps: u64,
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn new(input: &'a [u8], full: bool) -> Self {
+        Self { input, full, operands: false, mutant: None }
+    }
 }
 
 /// What running one input showed.

@@ -42,7 +42,7 @@ pub(crate) fn gateway(config: &Config, stop: &Stop) -> Result<Gateway> {
 
 pub(crate) fn replay<'a>(gateway: &mut Gateway, stored: &[Stored<'a>], stop: &Stop) -> Result<Replay<'a>> {
     let probe = |test: &Stored<'a>| {
-        let request = Request { input: test.input, full: true, operands: false };
+        let request = Request::new(test.input, true);
         Probe { request, tree: None, stored: test.oracle }
     };
     let verdicts = gateway.run(&stored.iter().map(probe).collect::<Vec<_>>(), stop)?;

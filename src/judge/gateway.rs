@@ -186,7 +186,7 @@ impl Subjects {
 impl<'a> Probe<'a> {
     /// `full` asks for the retired goals too.
     pub(crate) fn new(input: &'a Input, full: bool) -> Self {
-        let request = Request { input: &input.text, full, operands: false };
+        let request = Request::new(&input.text, full);
         Self { request, tree: input.tree.as_deref(), stored: None }
     }
 }

@@ -54,6 +54,11 @@ trait Language: Debug + Send + Sync {
     /// Unpacks or builds whatever is needed. `prepare` has run.
     fn launch(&self, setting: Setting<'_>) -> Result<Launch>;
 
+    /// The same for the processes that run the subject's mutants. `None` where it can have none.
+    fn launch_mutants(&self, setting: Setting<'_>) -> Result<Option<Launch>> {
+        self.launch(setting).map(Some)
+    }
+
     /// `None` where only suitesmith can run the subject.
     fn exporter(&self) -> Option<&dyn Exporter>;
 

@@ -11,7 +11,7 @@ use crate::export::Exporter;
 use crate::keys::{self, KeyError, Problem};
 use crate::observe::FrontEnd;
 use crate::stop::Stop;
-use crate::subject::{self, Setting, Subject};
+use crate::subject::{self, Launch, ProcessKind, Setting, Subject};
 
 #[derive(Debug, Clone)]
 pub(crate) struct SubjectKeys {
@@ -61,6 +61,21 @@ impl SubjectKeys {
     pub(crate) fn start(&self, directory: &Path, jobs: usize, stop: &Stop) -> Result<Box<dyn Subject>> {
         let setting = Setting { config: &self.common, directory: &self.prepare(directory, stop)?, stop };
         subject::start(setting, self.language.launch(setting)?, jobs)
+    }
+
+    /// The same for the subject whose goals are its mutants, once `prepare` has run. `None` where it has none.
+    pub(crate) fn start_mutants(
+        &self,
+        directory: &Path,
+        jobs: usize,
+        stop: &Stop,
+    ) -> Result<Option<Box<dyn Subject>>> {
+        let setting = Setting { config: &self.common, directory: &crate::paths::absolute(directory)?, stop };
+        let launch =
+            self.language.launch_mutants(setting)?.filter(|it| matches!(it.kind, ProcessKind::Adapter));
+        let subject =
+            launch.map(|launch| subject::start(setting, Launch { for_mutants: true, ..launch }, jobs));
+        Ok(subject.transpose()?.filter(|subject| !subject.program().mutants.is_empty()))
     }
 
     /// One sentence for each way in which the adapter departs from the protocol on these inputs.

@@ -77,8 +77,7 @@ impl Watched<'_> {
         launch.env.push(("SUITESMITH_WATCH_LOG".into(), log.clone().into()));
         launch.env.push(("SUITESMITH_WATCH_SHIFT".into(), (disturbance * CLOCK_SHIFT).to_string().into()));
         let config = Config { timeout: Span(config.timeout.0 * SLOWDOWN), ..(*config).clone() };
-        let requests: Vec<_> =
-            inputs.iter().map(|input| Request { input, full: false, operands: false }).collect();
+        let requests: Vec<_> = inputs.iter().map(|input| Request::new(input, false)).collect();
         let executions =
             subject::start(Setting { config: &config, directory, stop }, launch, 1)?.run(&requests, stop)?;
         if executions.len() < inputs.len() {

@@ -35,7 +35,7 @@ struct Exam<'a> {
 }
 
 fn request(input: &[u8], full: bool) -> Request<'_> {
-    Request { input, full, operands: true }
+    Request { input, full, operands: true, mutant: None }
 }
 
 fn quote(input: &[u8]) -> String {

@@ -29,6 +29,8 @@ pub(crate) struct Launch {
     /// the limit itself, such as a virtual machine with a bounded heap, needs room for that.
     pub headroom: u64,
     pub kind: ProcessKind,
+    /// The handshake asks for the subject's mutants.
+    pub for_mutants: bool,
 }
 
 #[derive(Debug, Clone, Default)]

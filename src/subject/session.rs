@@ -63,7 +63,7 @@ impl Blueprint {
         stop: &Stop,
     ) -> Result<(Self, Session)> {
         let started = Instant::now();
-        let hello = protocol::hello(config, directory);
+        let hello = protocol::hello(config, directory, launch.for_mutants);
         let (mut session, line) = Session::greet(config, &launch, &hello, config.start_timeout.0, stop)?;
         let (form, program) = ready(&line)?;
         session.form = form;
@@ -92,12 +92,20 @@ impl Blueprint {
             let (form, program) = ready(&line)?;
             session.form = form;
             let first = &*self.program;
-            if program.functions != first.functions || program.branches != first.branches {
+            if (&program.functions, &program.branches, &program.mutants)
+                != (&first.functions, &first.branches, &first.mutants)
+            {
                 return Err(Error::environment("two processes of the adapter listed different goals")
                     .help("do not change the subject during a campaign; an adapter's lists must not vary"));
             }
         }
         Ok(session)
+    }
+
+    /// How long an adapter may be silent on a mutant, for which it may have to load the subject again. A silence
+    /// is not tried again there, so a busy machine must not cause one.
+    pub(super) fn patience_for_mutant(&self) -> Duration {
+        (self.patience() + self.start_time) * 2
     }
 
     /// How long an adapter may be silent. One that keeps the time itself gets the chance to say so.

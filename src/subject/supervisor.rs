@@ -40,6 +40,9 @@ struct Work<'a> {
 
 impl Worker for Supervisor {
     fn run(&mut self, requests: &[Request<'_>], unwanted: &Unwanted, stop: &Stop) -> Result<Vec<Execution>> {
+        if requests.first().is_some_and(|request| request.mutant.is_some()) {
+            return self.try_mutants(requests, stop);
+        }
         let mut work = Work { requests, unwanted, stop, done: Vec::with_capacity(requests.len()) };
         let patience = self.blueprint.patience();
         while !work.requests.is_empty() && !stop.reached() {
@@ -70,6 +73,31 @@ impl Supervisor {
         (0..jobs)
             .map(|_| Self { blueprint: blueprint.clone(), session: first.take(), warned: warned.clone() })
             .collect()
+    }
+
+    /// Under a mutant, a crash or a hang is an answer like any other.
+    fn try_mutants(&mut self, requests: &[Request<'_>], stop: &Stop) -> Result<Vec<Execution>> {
+        let mut session = match self.session.take().map_or_else(|| self.blueprint.another(stop), Ok) {
+            Err(_) if stop.reached() => return Ok(Vec::new()),
+            session => session?,
+        };
+        requests.iter().for_each(|request| session.send(request, true));
+        let mut done = Vec::with_capacity(requests.len());
+        while done.len() < requests.len() {
+            match session.receive(&self.blueprint.program, self.blueprint.patience_for_mutant(), stop) {
+                Ok(Reply { execution, exiting: false }) => {
+                    done.push(execution);
+                    continue;
+                }
+                Ok(Reply { execution, .. }) => done.push(execution),
+                Err(Fault::Stopped) => {}
+                Err(Fault::Garbled(sent)) => return Err(breach(&format!("{sent}\n  for a `try`"))),
+                Err(fault) => done.push(bare(outcome_of(&fault))),
+            }
+            return Ok(done);
+        }
+        self.session = Some(session);
+        Ok(done)
     }
 
     /// Runs up to `count` inputs in one process, until a mishap or the end of that process.

@@ -32,7 +32,7 @@ pub(crate) struct Hearing<'a> {
 impl Hearing<'_> {
     /// Runs more texts, on any of the gateway's subjects. There are fewer outcomes only after a stop.
     fn run<'t>(&mut self, subject: SubjectId, texts: impl Iterator<Item = &'t [u8]>) -> Result<Vec<Outcome>> {
-        let requests: Vec<_> = texts.map(|input| Request { input, full: false, operands: false }).collect();
+        let requests: Vec<_> = texts.map(|input| Request::new(input, false)).collect();
         Ok(self.subjects.run(subject, &requests, self.stop)?.into_iter().map(|it| it.outcome).collect())
     }
 }

@@ -45,7 +45,10 @@ impl Probed {
     }
 
     fn request(&mut self, input: &[u8], full: bool) -> Execution {
-        self.subject.run(&[Request { input, full, operands: true }], &Stop::default()).unwrap().remove(0)
+        self.subject
+            .run(&[Request { input, full, operands: true, mutant: None }], &Stop::default())
+            .unwrap()
+            .remove(0)
     }
 
     fn run(&mut self, input: &str) -> Execution {

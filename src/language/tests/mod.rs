@@ -50,7 +50,7 @@ impl Project {
 fn requests(inputs: &[impl AsRef<str>]) -> Vec<Request<'_>> {
     inputs
         .iter()
-        .map(|input| Request { input: input.as_ref().as_bytes(), full: false, operands: true })
+        .map(|input| Request { input: input.as_ref().as_bytes(), full: false, operands: true, mutant: None })
         .collect()
 }
 

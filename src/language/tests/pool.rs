@@ -97,7 +97,7 @@ fn retired_goals_are_left_out_even_if_the_adapter_sends_them() {
     subject.retire(&[0]);
     assert_eq!(run(&mut *subject, &["a"])[0].covered, [0; 0]);
     subject.refresh();
-    let full = Request { input: b"a", full: true, operands: false };
+    let full = Request::new(b"a", true);
     assert_eq!(subject.run(&[full], &Stop::default()).unwrap()[0].covered, [0]);
     assert_eq!(project.read("starts"), "xx");
 }

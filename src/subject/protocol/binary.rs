@@ -1,14 +1,20 @@
 //! The binary form: length-prefixed frames.
 
 use super::{Decoded, Notice, Reply, detail};
-use crate::coverage::{Execution, Goal, Near, Operands, Outcome, Request};
+use crate::coverage::{Execution, Goal, Near, Operands, Outcome, Request, Switch};
 
 const RUN: u8 = 1;
+const TRY: u8 = 4;
 const TWICE: u32 = 1 << 31;
 
 pub(super) fn write_run(request: &Request<'_>, flush: bool, out: &mut Vec<u8>) {
-    out.extend((2 + request.input.len() as u32).to_le_bytes());
-    out.extend([RUN, u8::from(request.full) | u8::from(request.operands) << 1 | u8::from(flush) << 2]);
+    if let Some(Switch { mutant, steps }) = request.mutant {
+        out.extend((13 + request.input.len() as u32).to_le_bytes());
+        out.extend([TRY].into_iter().chain(mutant.to_le_bytes()).chain(steps.to_le_bytes()));
+    } else {
+        out.extend((2 + request.input.len() as u32).to_le_bytes());
+        out.extend([RUN, u8::from(request.full) | u8::from(request.operands) << 1 | u8::from(flush) << 2]);
+    }
     out.extend_from_slice(request.input);
 }
 

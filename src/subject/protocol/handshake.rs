@@ -6,16 +6,16 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{Decoded, Form, json};
-use crate::coverage::{Branch, Function, Program};
+use crate::coverage::{Branch, Function, Mutant, Program};
 use crate::error::Error;
 use crate::subject::{Config, tool};
 
 const VERSION: u32 = 1;
 
-pub(in crate::subject) fn hello(config: &Config, directory: &Path) -> Vec<u8> {
+pub(in crate::subject) fn hello(config: &Config, directory: &Path, for_mutants: bool) -> Vec<u8> {
     let mut table = json!(config);
     config.others.iter().for_each(|(key, value)| table[key] = value.clone());
-    let message = json!({
+    let mut message = json!({
         "type": "hello",
         "protocol": VERSION,
         "forms": ["binary", "json"],
@@ -25,6 +25,9 @@ pub(in crate::subject) fn hello(config: &Config, directory: &Path) -> Vec<u8> {
         "max_output": config.max_output.0,
         "config": table,
     });
+    if for_mutants {
+        message["mutants"] = true.into();
+    }
     let mut line = Vec::new();
     json::write_line(&message, &mut line);
     line
@@ -50,7 +53,13 @@ impl Greeting {
             let theirs = wire.protocol.map_or("no `protocol`".into(), |number| format!("protocol {number}"));
             return Err(format!("a handshake with {theirs}, but this suitesmith speaks protocol {VERSION}"));
         }
-        let WireGreeting { files, functions, branches, constants, mutes, .. } = wire;
+        let WireGreeting { files, functions, branches, constants, mutes, mutants, .. } = wire;
+        if let Some(index) = mutants.iter().position(|mutant| mutant.file as usize >= files.len()) {
+            return Err(format!("a handshake in which the `file` of mutant {index} is not in `files`"));
+        }
+        if !mutants.is_empty() && !functions.is_empty() {
+            return Err("a handshake with both `mutants` and `functions`".into());
+        }
         if let Some(index) = functions.iter().position(|function| function.file as usize >= files.len()) {
             return Err(format!("a handshake in which the `file` of function {index} is not in `files`"));
         }
@@ -59,7 +68,7 @@ impl Greeting {
                 "a handshake in which the `function` of branch {index} is not in `functions`"
             ));
         }
-        Ok(Self::Ready(wire.form, Program { files, functions, branches, constants, mutes }))
+        Ok(Self::Ready(wire.form, Program { files, functions, branches, constants, mutes, mutants }))
     }
 }
 
@@ -79,6 +88,8 @@ struct WireGreeting {
     constants: Vec<String>,
     #[serde(default)]
     mutes: bool,
+    #[serde(default)]
+    mutants: Vec<Mutant>,
     #[serde(default)]
     cause: String,
     #[serde(default)]

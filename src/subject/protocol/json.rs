@@ -5,12 +5,14 @@ use serde_json::json;
 use serde_json::value::RawValue;
 
 use super::{Decoded, Notice, Reply, detail};
-use crate::coverage::{Execution, Goal, Near, Operands, Outcome, Request};
+use crate::coverage::{Execution, Goal, Near, Operands, Outcome, Request, Switch};
 use crate::text;
 
 pub(super) fn write_run(request: &Request<'_>, flush: bool, out: &mut Vec<u8>) {
-    let mut message =
-        json!({"type": "run", "full": request.full, "operands": request.operands, "flush": flush});
+    let mut message = match request.mutant {
+        Some(Switch { mutant, steps }) => json!({"type": "try", "mutant": mutant, "steps": steps}),
+        None => json!({"type": "run", "full": request.full, "operands": request.operands, "flush": flush}),
+    };
     match str::from_utf8(request.input) {
         Ok(input) => message["input"] = input.into(),
         Err(_) => {

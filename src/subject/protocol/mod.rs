@@ -132,7 +132,7 @@ fn normalise(execution: &mut Execution, program: &Program) -> Decoded<()> {
         return Err(format!("goal {goal} in `covered`, but its handshake lists {} goals", program.goals()));
     }
     for near in near.iter_mut() {
-        if program.branch(near.goal).is_none() {
+        if !(program.functions.len()..program.goals()).contains(&(near.goal as usize)) {
             return Err(format!("goal {} in `near`, which is not a branch of its handshake", near.goal));
         } else if near.distance.is_nan() || near.distance <= 0.0 {
             return Err(format!(

@@ -53,7 +53,7 @@ fn both_forms_say_the_same_however_they_are_cut() {
 
 #[test]
 fn an_input_that_is_not_text_survives_both_forms() {
-    let request = Request { input: b"a\xff", full: true, operands: false };
+    let request = Request::new(b"a\xff", true);
     let [json, binary] = [Form::Json, Form::Binary].map(|form| {
         let mut out = Vec::new();
         form.write_run(&request, true, &mut out);
