@@ -14,7 +14,7 @@ java -XX:TieredStopAtLevel=1 -jar "$TOOLS"/java/google-java-format-*.jar --dry-r
 sed 's/Distance\.isWhole/Json.isWhole/' sut-adapters/jvm/src/suitesmith/Values.java >"$whole/Values.java"
 javac -J-XX:TieredStopAtLevel=1 --release 11 -Xlint:all -Werror -d "$whole" "$java"/*.java "$whole/Values.java"
 
-clang-format-19 --dry-run --Werror "$c"/*.h configs/{lua-core,sql-expressions}/harness.c
+clang-format-19 --dry-run --Werror "$c"/*.h configs/{lua,lua-core,sql-expressions}/harness.c configs/lua/repeatable.h
 clang-19 -xc -std=c11 -Wall -Wextra -Werror -fsyntax-only -DTOLERANCE=-1.0 -DSECONDS=1 "$c/runner.h"
 
 cp "$rust/json.rs" sut-adapters/rust/answer.rs "$whole"

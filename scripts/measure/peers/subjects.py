@@ -16,6 +16,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 WORK = Path(os.environ.get("SUITESMITH_TOOLS", ROOT / "target/tools")) / "peers"
 FILES_AT_ONCE = 1000
+# Harnesses that take the place of a campaign's own, since only coverage is compared.
+SILENT = {"lua/harness.c": HERE / "lua/silent.c"}
 
 
 def call(*command: object, **options: Any) -> str:
@@ -23,12 +25,13 @@ def call(*command: object, **options: Any) -> str:
 
 
 class Subject:
-    """Every build has the campaign's own sources and flags."""
+    """Every build has the campaign's own sources and flags, but for a silent harness."""
 
     def __init__(self, name: str) -> None:
         self.name, self.campaign = name, ROOT / "configs" / f"{name}.toml"
         table = tomllib.loads(self.campaign.read_text())
         self.table = table["subject"]
+        self.sources = [str(SILENT.get(source, source)) for source in self.table["sources"]]
         self.grammar = self.campaign.parent / table["grammar"]["files"][0]
 
     def objects(self, kind: str, *flags: str) -> list[Path]:
@@ -36,7 +39,8 @@ class Subject:
         folder.mkdir(parents=True, exist_ok=True)
         call("sh", "-c", self.table["prepare"], cwd=configs)
         objects = []
-        for source in (path for pattern in self.table["sources"] for path in sorted(configs.glob(pattern))):
+        patterns = [configs / pattern for pattern in self.sources]
+        for source in (path for pattern in patterns for path in sorted(pattern.parent.glob(pattern.name))):
             objects.append(folder / f"{source.stem}.o")
             if not objects[-1].exists():
                 call("clang-19", "-c", source, *self.table["flags"], *flags, "-o", objects[-1], cwd=configs)

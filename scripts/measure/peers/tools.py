@@ -41,7 +41,8 @@ def pinned(*command: object, allowed: tuple[int, ...] = (0,)) -> str:
 
 def suitesmith(subject: Subject, seed: int, seconds: int, out: Path, *settings: str) -> Trial:
     command = [SUITESMITH, "run", subject.campaign, "--jobs", 1, "--seed", seed, "--out", out / "run"]
-    pinned(*command, *(f"--set={each}" for each in (f"budget.time={seconds}s", *settings)), allowed=(0, 1))
+    settings = (f"budget.time={seconds}s", f"subject.sources={json.dumps(subject.sources)}", *settings)
+    pinned(*command, *(f"--set={each}" for each in settings), allowed=(0, 1))
     return Trial(out / "run/suite", json.loads((out / "run/summary.json").read_text())["executions"])
 
 
