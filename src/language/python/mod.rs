@@ -47,10 +47,19 @@ const FILES: &[(&str, &str)] = embed!["python":
     "suitesmith_adapter/execute.py",
     "suitesmith_adapter/goals.py",
     "suitesmith_adapter/loader.py",
+    "suitesmith_adapter/mutants/__init__.py",
+    "suitesmith_adapter/mutants/expressions.py",
+    "suitesmith_adapter/mutants/forks.py",
+    "suitesmith_adapter/mutants/operators.py",
+    "suitesmith_adapter/mutants/serve.py",
+    "suitesmith_adapter/mutants/sites.py",
+    "suitesmith_adapter/mutants/statements.py",
     "suitesmith_adapter/probes.py",
     "suitesmith_adapter/rewrite.py",
     "suitesmith_adapter/serve.py",
+    "suitesmith_adapter/syntax.py",
     "suitesmith_adapter/values.py",
+    "suitesmith_adapter/wire.py",
 ];
 
 impl Language for Keys {

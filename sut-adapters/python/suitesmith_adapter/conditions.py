@@ -7,61 +7,20 @@ from typing import Any
 
 from . import probes
 from .goals import Goals
-
-# Stands for the table of probes until the code is compiled.
-PLACEHOLDER = "\0suitesmith probes\0"
-MAX_LABEL = 80
-SYMBOLS = {
-    "Eq": "==",
-    "NotEq": "!=",
-    "Lt": "<",
-    "LtE": "<=",
-    "Gt": ">",
-    "GtE": ">=",
-    "Is": "is",
-    "IsNot": "is not",
-    "In": "in",
-    "NotIn": "not in",
-}
+from .syntax import SYMBOLS, Rewriter, call, frozen, item, literal, probe
 
 
-def probe(name: str) -> ast.expr:
-    return ast.Attribute(ast.Constant(PLACEHOLDER), name, ast.Load())
-
-
-def call(name: str, place: ast.AST, *arguments: ast.expr) -> ast.expr:
-    return ast.copy_location(ast.Call(probe(name), list(arguments), []), place)
-
-
-def item(sequence: ast.expr, index: int) -> ast.expr:
-    return ast.Subscript(sequence, ast.Constant(index), ast.Load())
-
-
-def literal(node: ast.expr) -> Any:
-    """The value of a literal; None if it is none."""
-    try:
-        return ast.literal_eval(node)
-    except (ValueError, TypeError):
-        return None
-
-
-class Conditions(ast.NodeTransformer):
+class Conditions(Rewriter):
     """`visit` rewrites an expression whose value is used, `test` one whose truth alone is."""
 
     def __init__(self, source: str, tree: ast.Module, goals: Goals) -> None:
+        super().__init__(source, tree)
         self.goals = goals
-        self.lines = source.encode("utf-8", "replace").split(b"\n")
         # The goal of the enclosing function. Code outside functions runs at import, where no
         # input can steer it, and is left alone.
         self.function: int | None = None
         # Names that conditions compare with. Those that turn out to be global are constants.
         self.compared_names: set[str] = set()
-        self.rebindable = {
-            name
-            for node in ast.walk(tree)
-            if isinstance(node, (ast.Global, ast.Nonlocal))
-            for name in node.names
-        }
 
     def test(self, node: ast.expr) -> ast.expr:
         if self.function is None or isinstance(node, ast.Constant):
@@ -80,10 +39,6 @@ class Conditions(ast.NodeTransformer):
         if isinstance(node, ast.Call) and _is_affix_test(node):
             return self._affix(node, tested=True)
         return call(probes.truth(*self._outcomes(node)), node, self.value(node))
-
-    def value(self, node: ast.expr) -> ast.expr:
-        rewritten: ast.expr = self.visit(node)
-        return rewritten
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         if self.function is None:
@@ -121,16 +76,7 @@ class Conditions(ast.NodeTransformer):
 
     def branch(self, place: Any, label: str) -> int:
         assert self.function is not None
-        column = len(self.lines[place.lineno - 1][: place.col_offset].decode("utf-8", "replace"))
-        return self.goals.branch(self.function, place.lineno, column + 1, label)
-
-    def text(self, node: Any) -> str:
-        """The node's source, on one line and cut to the length of a label."""
-        lines = self.lines[node.lineno - 1 : node.end_lineno] or [b""]
-        lines[-1] = lines[-1][: node.end_col_offset]
-        lines[0] = lines[0][node.col_offset :]
-        text = b" ".join(line.strip() for line in lines[:10]).decode("utf-8", "replace")
-        return text if len(text) <= MAX_LABEL else text[: MAX_LABEL - 1] + "…"
+        return self.goals.branch(self.function, place.lineno, self.column(place), label)
 
     def _outcomes(self, node: ast.expr, text: str | None = None) -> tuple[int, int]:
         text = text or self.text(node)
@@ -164,20 +110,14 @@ class Conditions(ast.NodeTransformer):
         for operand in operands:
             self._note_constants(operand)
         if isinstance(node.ops[-1], (ast.In, ast.NotIn)):
-            operands[-1] = _frozen(operands[-1])
+            operands[-1] = frozen(operands[-1])
         operands = [self.value(operand) for operand in operands]
-        if all(map(self._is_stable, operands[1:-1])):
+        if all(map(self.is_stable, operands[1:-1])):
             calls = [call(name, node, a, b) for name, a, b in zip(names, operands, operands[1:])]
             return calls[0] if len(calls) == 1 else ast.BoolOp(ast.And(), calls)
         links = [call("link", node, a, probe(name)) for a, name in zip(operands, names)]
         links.append(call("link", node, operands[-1]))
         return ast.copy_location(ast.Compare(links[0], [ast.Lt() for _ in names], links[1:]), node)
-
-    def _is_stable(self, node: ast.expr) -> bool:
-        """Whether reading the middle of a chain once for each link cannot be noticed."""
-        if isinstance(node, ast.Name):
-            return node.id not in self.rebindable
-        return isinstance(node, ast.Constant)
 
     def _affix(self, node: ast.Call, tested: bool) -> ast.expr:
         name = probes.affix(*self._outcomes(node), tested)
@@ -201,11 +141,3 @@ def _is_affix_test(node: ast.Call) -> bool:
         and bool(node.args)
         and not node.keywords
     )
-
-
-def _frozen(node: ast.expr) -> ast.expr:
-    """Builds a constant set once, as the compiler does for one that follows `in`."""
-    if isinstance(node, ast.Set) and all(isinstance(e, ast.Constant) for e in node.elts):
-        frozen: Any = frozenset(map(literal, node.elts))
-        return ast.copy_location(ast.Constant(frozen), node)
-    return node

@@ -29,7 +29,7 @@ class _Expired(BaseException):
 
 class Executor:
     def __init__(self, entry: Any, hello: dict[str, Any]) -> None:
-        self._entry = entry
+        self.entry = entry
         self._takes_bytes = _takes_bytes(entry)
         self._rejects: list[str] = hello["config"].get("rejects") or []
         self._directory: str = hello["directory"]
@@ -61,7 +61,7 @@ class Executor:
     def _call(self, data: bytes) -> Outcome:
         try:
             text = data if self._takes_bytes else data.decode("utf-8", "surrogateescape")
-            result = self._entry(text)
+            result = self.entry(text)
             if isinstance(result, CoroutineType):
                 import asyncio  # Slow to import, and seldom needed.
 

@@ -6,13 +6,14 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from importlib import import_module
-from importlib.machinery import FrozenImporter, ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import EXTENSION_SUFFIXES, FrozenImporter, ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import decode_source, module_from_spec, spec_from_file_location
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, Callable
 
-from .goals import Goals
-from .rewrite import instrument
+# Takes a module's name, source and path.
+Compiler = Callable[[str, str, str], CodeType]
+STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
 
 
 class ConfigError(Exception):
@@ -22,11 +23,10 @@ class ConfigError(Exception):
 class Instrumenter:
     """Instruments the named modules and packages from the moment that it is made."""
 
-    def __init__(self, names: Sequence[str], goals: Goals) -> None:
+    def __init__(self, names: Sequence[str], compiler: Compiler) -> None:
         self._names = names
-        self._goals = goals
+        self._compiler = compiler
         self._code: dict[str, CodeType] = {}
-        self._compared_names: dict[str, set[str]] = {}
         self._sealed = False
         # The adapter keeps the plain copies that it has imported, and the subject gets new ones.
         packages = {name.partition(".")[0] for name in names}
@@ -70,10 +70,6 @@ class Instrumenter:
                     if module == name:
                         raise ConfigError(f"{path} does not compile: {error}") from None
         self._sealed = True
-        for module, names in self._compared_names.items():
-            variables = getattr(sys.modules.get(module), "__dict__", {})
-            for name in names & variables.keys():
-                self._goals.constant(variables[name])
 
     def _is_chosen(self, module: str) -> bool:
         return any(module == name or module.startswith(name + ".") for name in self._names)
@@ -83,8 +79,13 @@ class Instrumenter:
         if real not in self._code:
             with open(path, "rb") as file:
                 source = decode_source(file.read())
-            code, self._compared_names[module] = instrument(source, path, self._goals)
-            self._code[real] = code
+            limit = sys.getrecursionlimit()
+            # Each `elif` nests, and costs the rewriter several frames.
+            sys.setrecursionlimit(max(limit, 10000))
+            try:
+                self._code[real] = self._compiler(module, source, path)
+            finally:
+                sys.setrecursionlimit(limit)
 
 
 def _find(name: str) -> ModuleSpec:
@@ -119,35 +120,70 @@ def _sources(spec: ModuleSpec) -> Iterator[tuple[str, str]]:
                     yield module, os.path.join(folder, file)
 
 
-def load_entry(config: dict[str, Any], directory: str, goals: Goals) -> Any:
+class Subject:
     """Imports `file.py:function` or `module:function`, by default instrumenting that module."""
-    entry = config["entry"]
-    place, _, function = entry.rpartition(":")
-    if not place or not function:
-        raise ConfigError(f'`entry` is "{entry}"; write it as "harness.py:run"')
-    path = os.path.normpath(os.path.join(directory, place))
-    is_file = place.endswith(".py")
-    if is_file and not os.path.isfile(path):
-        raise ConfigError(f"`entry` names {path}, which does not exist")
-    root, name = _module_of(path) if is_file else (directory, place)
-    folders = [os.path.normpath(os.path.join(directory, extra)) for extra in config.get("path", ())]
-    for folder in folders:
-        if not os.path.isdir(folder):
-            raise ConfigError(f"`path` names {folder}, which is not a folder")
-    folders = list(dict.fromkeys([root, *folders, directory]))
-    sys.path[:1] = folders
-    for folder in folders:
-        _forget_shadowed(folder)
-    instrumenter = Instrumenter(config.get("instrument") or [name], goals)
-    target = _import_file(name, path) if is_file and "." not in name else import_module(name)
-    instrumenter.seal()
-    for attribute in function.split("."):
-        if not hasattr(target, attribute):
-            raise ConfigError(f"{place} has no `{function}`; define it, or change `entry`")
-        target = getattr(target, attribute)
-    if not callable(target):
-        raise ConfigError(f"`{function}` in {place} is not a function")
-    return target
+
+    def __init__(self, config: dict[str, Any], directory: str, compiler: Compiler) -> None:
+        entry = config["entry"]
+        self._place, _, self._function = entry.rpartition(":")
+        if not self._place or not self._function:
+            raise ConfigError(f'`entry` is "{entry}"; write it as "harness.py:run"')
+        path = os.path.normpath(os.path.join(directory, self._place))
+        is_file = self._place.endswith(".py")
+        if is_file and not os.path.isfile(path):
+            raise ConfigError(f"`entry` names {path}, which does not exist")
+        root, name = _module_of(path) if is_file else (directory, self._place)
+        self._name: str = name
+        self._file = path if is_file and "." not in self._name else None
+        folders = [os.path.normpath(os.path.join(directory, extra)) for extra in config.get("path", ())]
+        for folder in folders:
+            if not os.path.isdir(folder):
+                raise ConfigError(f"`path` names {folder}, which is not a folder")
+        folders = list(dict.fromkeys([root, *folders, directory]))
+        sys.path[:1] = folders
+        for folder in folders:
+            _forget_shadowed(folder)
+        names = config.get("instrument") or [self._name]
+        # The top-level packages that hold the entry or instrumented code.
+        self.packages = {name.partition(".")[0] for name in [*names, self._name]}
+        instrumenter = Instrumenter(names, compiler)
+        before = set(sys.modules)
+        module = self._import()
+        instrumenter.seal()
+        self._imported = sys.modules.keys() - before
+        self.entry = self._entry_of(module)
+
+    def reload(self) -> None:
+        """Runs the subject's modules again, and those others that may have imported them."""
+        kept = {name.partition(".")[0] for name in self._imported if _loads_once(name)} - self.packages
+        for name in self._imported:
+            if name.partition(".")[0] not in kept:
+                sys.modules.pop(name, None)
+        self.entry = self._entry_of(self._import())
+
+    def _import(self) -> ModuleType:
+        return _import_file(self._name, self._file) if self._file else import_module(self._name)
+
+    def _entry_of(self, target: Any) -> Any:
+        place, function = self._place, self._function
+        for attribute in function.split("."):
+            if not hasattr(target, attribute):
+                raise ConfigError(f"{place} has no `{function}`; define it, or change `entry`")
+            target = getattr(target, attribute)
+        if not callable(target):
+            raise ConfigError(f"`{function}` in {place} is not a function")
+        return target
+
+
+def is_standard(module: str) -> bool:
+    """Whether an imported module is a file of the standard library."""
+    path = getattr(sys.modules.get(module), "__file__", None) or ""
+    return path.startswith(STANDARD_LIBRARY) and "-packages" not in path[len(STANDARD_LIBRARY) :]
+
+
+def _loads_once(module: str) -> bool:
+    path = getattr(sys.modules.get(module), "__file__", None) or ""
+    return path.endswith(tuple(EXTENSION_SUFFIXES)) or is_standard(module)
 
 
 def _module_of(path: str) -> tuple[str, str]:

@@ -8,35 +8,33 @@ from types import CodeType
 from typing import Any
 
 from . import probes
-from .conditions import PLACEHOLDER, Conditions, call, item, literal
+from .conditions import Conditions
 from .goals import Goals
+from .syntax import call, compile_with, item, literal
 
 JUMPS = (ast.Return, ast.Raise, ast.Break, ast.Continue)
 
 
-def instrument(source: str, path: str, goals: Goals) -> tuple[CodeType, set[str]]:
-    """The module's code, and the names that its conditions compare with."""
-    limit = sys.getrecursionlimit()
-    # Each `elif` nests, and costs the rewriter several frames.
-    sys.setrecursionlimit(max(limit, 10000))
-    try:
+class Prober:
+    """Compiles modules with probes, and lists their goals in `goals`."""
+
+    def __init__(self, goals: Goals) -> None:
+        self._goals = goals
+        self._compared_names: dict[str, set[str]] = {}
+
+    def compile(self, module: str, source: str, path: str) -> CodeType:
         tree = ast.parse(source, path)
-        rewriter = _Rewriter(source, tree, goals, path)
-        tree = ast.fix_missing_locations(rewriter.visit(tree))
-        return _bind(compile(tree, path, "exec", dont_inherit=True)), rewriter.compared_names
-    finally:
-        sys.setrecursionlimit(limit)
+        rewriter = _Rewriter(source, tree, self._goals, path)
+        code = compile_with(probes.TABLE, rewriter.visit(tree), path)
+        self._compared_names[module] = rewriter.compared_names
+        return code
 
-
-def _bind(code: CodeType) -> CodeType:
-    """Makes the table of probes a constant, so that no namespace of the subject gains a name."""
-
-    def bound(constant: Any) -> Any:
-        if isinstance(constant, CodeType):
-            return _bind(constant)
-        return probes.TABLE if isinstance(constant, str) and constant == PLACEHOLDER else constant
-
-    return code.replace(co_consts=tuple(map(bound, code.co_consts)))
+    def note_global_constants(self) -> None:
+        """For when the subject is loaded: notes the globals that conditions compare with."""
+        for module, names in self._compared_names.items():
+            variables = getattr(sys.modules.get(module), "__dict__", {})
+            for name in names & variables.keys():
+                self._goals.constant(variables[name])
 
 
 def _statement(name: str, place: ast.AST, *arguments: ast.expr) -> ast.stmt:

@@ -1,4 +1,4 @@
-"""Speaks the binary form of docs/protocol.md."""
+"""Answers the engine's requests with the functions and branches that each input covers."""
 
 from __future__ import annotations
 
@@ -6,28 +6,30 @@ import gc
 import json
 import os
 import struct
-import sys
-from contextlib import suppress
-from typing import Any, BinaryIO, NoReturn
+from typing import BinaryIO, NoReturn
 
-from . import distance, probes
-from .execute import MEMORY, TIMEOUT, Executor, Outcome, subject_frames
+from . import distance, probes, wire
+from .execute import MEMORY, TIMEOUT, Executor, Outcome
 from .goals import Goals, spell
-from .loader import ConfigError, load_entry
+from .rewrite import Prober
+from .wire import FULL, NEAR, OPERANDS, RETIRE, RUN, U32, sized
 
-PROTOCOL = 1
-RUN, RETIRE = 1, 2
-FULL, OPERANDS = 1, 2
 TWICE = 1 << 31
-U32 = struct.Struct("<I").pack
-NEAR = struct.Struct("<Id").pack
-HEAD = struct.Struct("<BBQ").pack
 
 
 def serve() -> NoReturn:
     requests, replies = _take_descriptors()
+    hello = json.loads(requests.readline())
+    if hello.get("mutants"):
+        from .mutants.serve import serve_mutants  # Only such a process pays for the import.
+
+        serve_mutants(hello, requests, replies)
     goals = Goals()
-    executor = _handshake(json.loads(requests.readline()), replies, goals)
+    prober = Prober(goals)
+    subject = wire.load(hello, prober.compile, replies)
+    prober.note_global_constants()
+    wire.ready(replies, goals.publish())
+    executor = Executor(subject.entry, hello)
     # The collector need not walk what the imports built, again and again.
     gc.freeze()
     while len(header := requests.read(4)) == 4:
@@ -45,7 +47,7 @@ def serve() -> NoReturn:
             replies.flush()
             if outcome[0] == MEMORY:
                 break
-    _exit()
+    wire.leave()
 
 
 def _take_descriptors() -> tuple[BinaryIO, BinaryIO]:
@@ -55,30 +57,6 @@ def _take_descriptors() -> tuple[BinaryIO, BinaryIO]:
     os.dup2(nowhere, 1)
     os.close(nowhere)
     return private
-
-
-def _handshake(hello: dict[str, Any], replies: BinaryIO, goals: Goals) -> Executor:
-    def answer(**message: Any) -> None:
-        replies.write(json.dumps(message).encode() + b"\n")
-        replies.flush()
-
-    config = hello["config"]
-    sys.dont_write_bytecode = True
-    try:
-        entry = load_entry(config, hello["directory"], goals)
-    except ConfigError as error:
-        message = str(error)
-    except BaseException as error:  # noqa: BLE001 - importing runs any code, even `sys.exit`
-        frames = "".join(f"\n  {path}:{line}" for path, line in subject_frames(error.__traceback__))
-        message = (
-            f"`{config.get('entry')}` does not import with {sys.executable}:"
-            f"{frames}\n{type(error).__name__}: {error}"
-        )
-    else:
-        answer(type="ready", protocol=PROTOCOL, form="binary", **goals.publish())
-        return Executor(entry, hello)
-    answer(type="error", cause="config", message=message)
-    _exit()
 
 
 def _reply(outcome: Outcome, steps: int, with_operands: bool, numbers: list[int]) -> bytes:
@@ -94,25 +72,5 @@ def _reply(outcome: Outcome, steps: int, with_operands: bool, numbers: list[int]
             if with_operands:
                 left, right = spell(left), spell(right)
                 if left is not None and right is not None:
-                    operands.append(U32(goal) + _sized(left) + _sized(right))
-    parts = [
-        HEAD(outcome[0], outcome[0] == MEMORY, steps),
-        struct.pack(f"<{len(covered) + 1}I", len(covered), *covered),
-        U32(len(near)),
-        *near,
-        U32(len(operands)),
-        *operands,
-        *map(_sized, outcome[1:]),
-    ]
-    return _sized(b"".join(parts))
-
-
-def _sized(data: bytes) -> bytes:
-    return U32(len(data)) + data
-
-
-def _exit() -> NoReturn:
-    """Ends without waiting for threads that the subject left."""
-    with suppress(Exception):
-        sys.stderr.flush()
-    os._exit(0)
+                    operands.append(U32(goal) + sized(left) + sized(right))
+    return wire.reply(outcome, steps, covered, near, operands, exiting=outcome[0] == MEMORY)

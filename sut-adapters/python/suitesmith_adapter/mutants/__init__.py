@@ -1,0 +1,1 @@
+"""The mode in which the goals are mutants: see "Mutants" in docs/protocol.md."""
