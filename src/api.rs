@@ -137,6 +137,12 @@ pub struct Report {
     pub branches_total: usize,
     /// The branches that a replay of the suite covered.
     pub branches_covered: usize,
+    /// The small faults that were planted in the subject; 0 where they were no goals.
+    pub mutants_total: usize,
+    /// Those of them that make a test fail.
+    pub mutants_killed: usize,
+    /// Where the campaign checked less than it seems to.
+    pub warnings: Vec<String>,
     /// The minimised suite.
     pub tests: Vec<Test>,
     /// One for each cause.
@@ -196,6 +202,9 @@ impl Report {
             executions: summary.executions,
             branches_total: summary.branches_total,
             branches_covered: summary.branches_covered,
+            mutants_total: summary.mutants_total,
+            mutants_killed: summary.mutants_killed,
+            warnings: summary.warnings,
             tests: tests.collect(),
             failures: failures.collect(),
         }

@@ -70,6 +70,26 @@ impl Program {
     }
 }
 
+/// A goal as people know it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Place {
+    pub function: String,
+    pub line: u32,
+    /// Empty for the function itself.
+    pub label: String,
+}
+
+impl Place {
+    pub(crate) fn of(program: &Program, goal: Goal) -> Self {
+        let (function, branch) = (program.function_of(goal), program.branch(goal));
+        Self {
+            function: function.name.clone(),
+            line: branch.map_or(function.line, |branch| branch.line),
+            label: branch.map(|branch| branch.label.clone()).unwrap_or_default(),
+        }
+    }
+}
+
 /// What a subject may leave out of its executions, unless a request says `full`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Unwanted {

@@ -9,6 +9,8 @@ use crate::store::End;
 /// For a campaign that states neither time nor executions nor stagnation, any of which is sure to end it.
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
 const MIN_CLOSING: Duration = Duration::from_secs(3);
+/// The same where the suite has goals beyond branches.
+const MIN_LONG_CLOSING: Duration = Duration::from_secs(8);
 const MAX_CLOSING: Duration = Duration::from_secs(600);
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -107,8 +109,9 @@ impl Limits {
 
     /// By default the closing phase also gets the time that the search left, so that the clock seldom has a say
     /// in a suite whose search it did not end.
-    pub(super) fn closing_time(&self, spent: &Spent) -> Duration {
-        let share = |time: Duration| (time / 5).clamp(MIN_CLOSING, MAX_CLOSING);
+    pub(super) fn closing_time(&self, spent: &Spent, extends_suite: bool) -> Duration {
+        let (parts, least) = if extends_suite { (2, MIN_LONG_CLOSING) } else { (5, MIN_CLOSING) };
+        let share = |time: Duration| (time / parts).clamp(least, MAX_CLOSING);
         let default = |time| share(time).saturating_add(time.saturating_sub(spent.time));
         self.closing.unwrap_or(self.time.map_or(MAX_CLOSING, default))
     }

@@ -6,7 +6,7 @@ use super::setup::Setup;
 use super::{Config, Options};
 use crate::coverage::Outcome;
 use crate::error::Result;
-use crate::judge::{Judge, Probe, Verdict, describe};
+use crate::judge::{Expectation, Judge, Probe, Verdict, WithoutResult, describe};
 use crate::text::{counted, show};
 use crate::tree::Input;
 
@@ -51,6 +51,10 @@ pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
     let tried: Vec<(&Input, &Verdict)> = inputs.iter().zip(&first).collect();
     checkup.coverage(judge, &first);
     checkup.outcomes(&tried);
+    let recorded =
+        |verdict: &Verdict| Expectation::recording(None, &verdict.execution.outcome, &config.comparison);
+    let tests: Vec<_> = first.iter().filter_map(recorded).collect();
+    checkup.warnings.extend(WithoutResult::among(tests.iter()).warnings("test"));
 
     // Backwards in a new process, and once more, which shows a process id as well as a counter.
     let sound: Vec<_> =
@@ -60,9 +64,8 @@ pub(crate) fn check(config: &Config, options: Options) -> Result<Checkup> {
     let again = judge
         .gateway
         .run(&twice().map(|(input, _)| Probe::new(input, false)).collect::<Vec<_>>(), &stop.within(TIME))?;
-    let answer = |verdict: &Verdict| crate::judge::Expected::from_outcome(&verdict.execution.outcome);
     if let Some(((input, before), after)) =
-        twice().zip(&again).find(|((_, before), after)| answer(before) != answer(after))
+        twice().zip(&again).find(|((_, before), after)| recorded(before) != recorded(after))
     {
         checkup.warnings.push(format!(
             "results vary from run to run, so they cannot be expected: {}, and then {}\n  \

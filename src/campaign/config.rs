@@ -12,10 +12,10 @@ use crate::judge::Comparison;
 use crate::keys::{KeyError, Problem};
 use crate::language::SubjectKeys;
 use crate::observe::FrontEnd;
-use crate::{derive, search};
+use crate::{derive, search, suite};
 
-const TABLES: [&str; 8] =
-    ["grammar", "derivation", "subject", "reference", "oracle", "search", "budget", "checkpoint"];
+const TABLES: [&str; 9] =
+    ["grammar", "derivation", "subject", "reference", "oracle", "search", "suite", "budget", "checkpoint"];
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(30);
 
 /// Its paths are joined to `directory` already, except those of the subjects.
@@ -36,6 +36,7 @@ pub(crate) struct Config {
     /// How many variables to record on each test.
     pub observe: usize,
     pub search: search::Settings,
+    pub suite: suite::Settings,
     pub budget: Budget,
     pub checkpoint_interval: Duration,
 }
@@ -113,6 +114,8 @@ impl Config {
         let (oracle, comparison): (OracleKeys, Comparison) = settings.split_table("oracle")?;
         let search: search::Settings = settings.table("search")?;
         search.check().map_err(|fault| settings.blame(fault.within("search")))?;
+        let suite: suite::Settings = settings.table("suite")?;
+        suite.check().map_err(|fault| settings.blame(fault.within("suite")))?;
         let config = Self {
             observe: oracle.observe,
             denotations: oracle.denotations,
@@ -121,6 +124,7 @@ impl Config {
             reference: subject_table(&settings, "reference")?,
             comparison,
             search,
+            suite,
             budget: settings.table("budget")?,
             checkpoint_interval: settings
                 .table::<CheckpointKeys>("checkpoint")?
@@ -135,6 +139,11 @@ impl Config {
             config.observer()?;
         }
         Ok(config)
+    }
+
+    /// Whether the suite gets tests for goals other than branches.
+    pub(super) fn extends_suite(&self) -> bool {
+        self.suite.wants_more() && self.budget.verify != Some(false)
     }
 
     /// What reads and records the subject's variables, if anything can.

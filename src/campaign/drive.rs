@@ -1,4 +1,4 @@
-//! The loop between the search and the subject, and the closing phase after it.
+//! The loop between the search and the subject.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::budget::Limits;
 use super::state::RunState;
 use super::{Config, Progress};
+use crate::coverage::Outcome;
 use crate::error::Result;
 use crate::judge::{Failures, Finding, Judge, Probe};
 use crate::parse::Parser;
@@ -14,8 +15,7 @@ use crate::report;
 use crate::search::{Proposal, Search};
 use crate::stop::Stop;
 use crate::store::checkpoint::{self, Checkpoint, Fingerprint};
-use crate::store::{self, End, FailureRecord, Point, Results};
-use crate::suite::{self, Effort};
+use crate::store::{self, End, FailureRecord, Point};
 use crate::text::quote;
 use crate::tree::Input;
 
@@ -24,8 +24,6 @@ const BATCH_TIME: f64 = 0.25;
 const MIN_BATCH_PER_JOB: usize = 8;
 /// Saving waits this many times as long as it last took, which keeps it under 5% of the run.
 const SAVING_PAUSE: u32 = 20;
-/// Shrinking may run as many inputs as the search did, or this many.
-const MIN_SHRINKING: u64 = 300;
 
 /// A campaign under way.
 pub(super) struct Campaign<'a> {
@@ -38,6 +36,8 @@ pub(super) struct Campaign<'a> {
     pub limits: Limits,
     pub fingerprint: Fingerprint,
     pub jobs: usize,
+    /// Those that were known before the search.
+    pub warnings: Vec<String>,
 }
 
 impl Campaign<'_> {
@@ -85,7 +85,15 @@ impl Campaign<'_> {
 
     /// Runs one batch of at most `size` inputs. Returns whether the search had any.
     fn batch(&mut self, size: usize, stop: &Stop, clock: impl Fn() -> Duration) -> Result<bool> {
-        let Self { judge, search, state, limits, run, .. } = self;
+        let Self { judge, search, state, limits, run, config, .. } = self;
+        if state.hunt.is_due() {
+            let before = judge.gateway.executions();
+            state.hunt.step(&mut judge.gateway, stop).into_iter().for_each(|leads| search.follow(leads));
+            state.extra_executions += judge.gateway.executions() - before;
+            if state.hunt.is_due() {
+                return Ok(true);
+            }
+        }
         let left = limits.executions.map_or(u64::MAX, |limit| limit - state.executions);
         let [current, next] = search.propose();
         let current = &current[..left.min(current.len() as u64) as usize];
@@ -104,9 +112,13 @@ impl Campaign<'_> {
         state.time = clock();
         let (mut executions, mut noted) = (Vec::with_capacity(verdicts.len()), Ok(()));
         let before = judge.gateway.executions();
-        for (Proposal { input, .. }, verdict) in batch.iter().zip(verdicts) {
-            if state.count(&input.text, &verdict) {
-                state.witnesses.push(Input::clone(input));
+        for (proposal, verdict) in batch.iter().zip(verdicts) {
+            let (input, is_new) = (&proposal.input, state.count(&proposal.input.text, &verdict));
+            state.witnesses.extend(is_new.then(|| Input::clone(input)));
+            if !verdict.failed && config.extends_suite() {
+                state.reserve.offer(input, !matches!(verdict.execution.outcome, Outcome::Rejected { .. }));
+                let (kind, rate) = ((is_new, proposal.is_for_a_mutant()), config.search.rates.survivors);
+                state.hunt.offer(input, kind, state.executions, rate);
             }
             if verdict.failed
                 && let Some(finding) = Finding::new(judge, Input::clone(input), &verdict, state.executions)
@@ -125,6 +137,7 @@ impl Campaign<'_> {
         state.extra_executions += judge.gateway.executions() - before;
         if search.ends_generation() {
             state.end_generation();
+            state.hunt.end_generation();
         }
         noted.map(|()| true)
     }
@@ -150,7 +163,7 @@ impl Campaign<'_> {
         }
     }
 
-    fn progress(&self, closing: bool, executions_per_second: f64) -> Progress {
+    pub(super) fn progress(&self, closing: bool, executions_per_second: f64) -> Progress {
         let spent = self.state.spent();
         let to_go = self.limits.executions.map(|limit| limit.saturating_sub(spent.executions) as f64);
         let estimate =
@@ -176,9 +189,10 @@ impl Campaign<'_> {
         report::write(run, &self.results(None))
     }
 
-    fn write_checkpoint(&self, run: &Path) -> Result<()> {
+    pub(super) fn write_checkpoint(&self, run: &Path) -> Result<()> {
         let state = &self.state;
-        let inputs = state.witnesses.iter().chain(state.failures.all().iter().map(|finding| &finding.input));
+        let tests = state.witnesses.iter().chain(state.hunt.witnesses());
+        let inputs = tests.chain(state.failures.all().iter().map(|finding| &finding.input));
         let checkpoint = Checkpoint {
             fingerprint: self.fingerprint,
             executions: state.executions,
@@ -187,67 +201,6 @@ impl Campaign<'_> {
             state: checkpoint::encode(&(state, self.search.state()))?,
         };
         checkpoint.write(run)
-    }
-
-    /// Reduces the failures, minimises and verifies the suite, and writes the results. After an interruption it
-    /// only chooses the tests and verifies them.
-    pub(super) fn close(
-        &mut self,
-        end: End,
-        stop: &Stop,
-        progress: &mut dyn FnMut(&Progress),
-    ) -> Result<Results> {
-        progress(&self.progress(true, 0.0));
-        let (started, before) = (Instant::now(), self.judge.gateway.executions());
-        let time = self.limits.closing_time(&self.state.spent());
-        let Self { judge, state, search, .. } = self;
-        let settled = state.failures.settle(judge, &stop.within(time / 3))?;
-        let kept = search
-            .archive()
-            .tests()
-            .chain(search.archive().spare_tests())
-            .filter(|test| !state.has_failed(&test.text))
-            .map(|test| Input::clone(test));
-        let inputs = state.witnesses.iter().cloned().chain(kept).collect();
-        let executions = state.executions.max(MIN_SHRINKING);
-        let verify = self.config.budget.verify != Some(false);
-        let effort = Effort {
-            executions,
-            time: time.saturating_sub(started.elapsed()),
-            stop: stop.clone(),
-            verify,
-            parser: self.parser.clone(),
-        };
-        let mut minimised = suite::minimise(judge, inputs, &effort)?;
-        let deadline = stop.within(time.saturating_sub(started.elapsed()));
-        for mut finding in std::mem::take(&mut minimised.failed) {
-            finding.first_execution = state.executions;
-            state.failures.note(finding, judge, &deadline, &mut |_| Ok(()))?;
-        }
-        state.extra_executions += judge.gateway.executions() - before;
-        let complete = settled && minimised.complete;
-        let mut results = self.results(Some(minimised));
-        // The suite is written even if this fails.
-        let observed = match self.config.observe > 0 && !results.tests.is_empty() && !stop.interrupted() {
-            true => {
-                super::observe::record(self.config, &mut results.tests, stop).map(|it| results.variables = it)
-            }
-            false => Ok(()),
-        };
-        results.summary.ended = Some(if stop.interrupted() { End::Interrupted } else { end });
-        results.summary.closing_seconds = started.elapsed().as_millis() as f64 / 1e3;
-        results.summary.closing_complete = complete;
-        if let Some(run) = self.run {
-            self.write_checkpoint(run)?;
-            report::write(run, &results)?;
-            results.write(run)?;
-        }
-        match observed {
-            Err(error) if !stop.interrupted() => {
-                Err(error.help("the suite is complete but for `oracle.observe`"))
-            }
-            _ => Ok(results),
-        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::store::checkpoint::Fingerprint;
 const LIMIT_KEYS: [&str; 4] = ["timeout", "start_timeout", "memory", "max_output"];
 
 /// Raised with every change to the types in a checkpoint's `state`, whose form does not describe itself.
-const STATE_LAYOUT: u32 = 3;
+const STATE_LAYOUT: u32 = 4;
 
 pub(super) fn fingerprint(config: &Config, judge: &Judge) -> Fingerprint {
     let (grammar, program) = (judge.generator.grammar(), &judge.gateway.program);
@@ -45,6 +45,8 @@ pub(super) fn fingerprint(config: &Config, judge: &Judge) -> Fingerprint {
     grammar.alts.iter().for_each(|alt| layout.add(format!("{} {}", alt.rule, alt.symbols.len())));
     program.functions.iter().for_each(|function| layout.add(format!("{} {}", function.name, function.line)));
     program.branches.iter().for_each(|branch| layout.add(format!("{} {}", branch.function, branch.line)));
+    let mutants = judge.gateway.mutants.iter().flat_map(|mutants| &mutants.program().mutants);
+    mutants.for_each(|mutant| layout.add(format!("{} {}", mutant.line, mutant.change)));
     Fingerprint { grammar: text.0.digest(), subject: subject.0.digest(), layout: layout.0.digest() }
 }
 

@@ -2,6 +2,7 @@
 
 mod budget;
 mod check;
+mod close;
 mod config;
 mod drive;
 mod fingerprint;
@@ -11,6 +12,7 @@ mod reduce;
 pub(crate) mod replay;
 mod results;
 mod resume;
+mod score;
 mod settings;
 mod setup;
 mod state;
@@ -25,6 +27,7 @@ use crate::subject::Subject;
 pub(crate) use check::check;
 pub(crate) use config::Config;
 pub(crate) use reduce::{Reduced, reduce};
+pub(crate) use score::score;
 pub(crate) use settings::{Settings, key_of};
 
 /// What a campaign's file does not say.
@@ -61,8 +64,14 @@ pub(crate) fn run(
     progress: &mut dyn FnMut(&Progress),
 ) -> Result<Results> {
     let stop = options.stop.clone();
-    let setup = setup::Setup::new(config, options)?;
+    let mut setup = setup::Setup::new(config, options)?;
+    setup.start_mutants(config, &stop)?;
     let mut campaign = resume::begin(config, setup, folder)?;
     let end = campaign.search(&stop, progress)?;
     campaign.close(end, &stop, progress)
+}
+
+/// 0 jobs are one for each core.
+fn job_count(jobs: usize) -> usize {
+    if jobs > 0 { jobs } else { std::thread::available_parallelism().map_or(1, usize::from) }
 }

@@ -23,6 +23,9 @@ pub(crate) struct Replayed<'a> {
     pub outcome: Outcome,
     /// Whether the outcome is the expected one.
     pub holds: bool,
+    /// What the test would expect today, if all that changed in the outcome was only recorded. No other expectation
+    /// takes the subject's word, and no test expects a fault.
+    pub renewed: Option<Expectation>,
     pub changes: Vec<Change>,
 }
 
@@ -50,12 +53,10 @@ pub(crate) fn replay<'a>(gateway: &mut Gateway, stored: &[Stored<'a>], stop: &St
     let mut tests = Vec::new();
     for (&stored, verdict) in stored.iter().zip(verdicts) {
         verdict.execution.covered.iter().for_each(|&goal| covered[goal as usize] = true);
-        tests.push(Replayed {
-            stored,
-            outcome: verdict.execution.outcome,
-            holds: !verdict.failed,
-            changes: Vec::new(),
-        });
+        let (outcome, holds) = (verdict.execution.outcome, !verdict.failed);
+        let renewed =
+            stored.oracle.filter(|_| !holds).and_then(|it| it.renewed(&outcome, &gateway.comparison));
+        tests.push(Replayed { stored, outcome, holds, renewed, changes: Vec::new() });
     }
     let branches = &covered[gateway.program.functions.len()..];
     Ok(Replay { tests, branches_covered: branches.iter().filter(|&&covered| covered).count() })
@@ -80,14 +81,16 @@ impl Replayed<'_> {
 
     /// Whether all that changed was only recorded.
     pub(crate) fn is_acceptable(&self) -> bool {
-        !self.passed() && (self.holds || self.new_recording().is_some())
+        !self.passed() && (self.holds || self.renewed.is_some())
     }
 
-    /// The new expectation of a recorded test that changed. No other kind takes the subject's word, and no test
-    /// expects a fault.
-    pub(crate) fn new_recording(&self) -> Option<Expected> {
-        let recorded = self.stored.oracle.is_some_and(|oracle| oracle.kind == OracleKind::Recorded);
-        Expected::from_outcome(&self.outcome).filter(|_| recorded && !self.holds)
+    /// Where the part that changed came from.
+    pub(crate) fn changed_kind(&self) -> Option<OracleKind> {
+        if self.holds || self.renewed.is_some() {
+            Some(OracleKind::Recorded)
+        } else {
+            self.stored.oracle.map(|it| it.kind)
+        }
     }
 
     /// The input, and what is expected against what happened.
@@ -115,10 +118,14 @@ impl Replayed<'_> {
     }
 
     fn result_diff(&self) -> Vec<String> {
-        let expected = self.stored.oracle.map_or("any answer\n".into(), |oracle| lines(&oracle.expected));
-        let actual = match Expected::from_outcome(&self.outcome) {
-            Some(Expected::Rejected) | None => describe(&self.outcome) + "\n",
-            Some(actual) => lines(&actual),
+        let expected = self.stored.oracle.map_or("any answer\n".into(), |oracle| match oracle.result() {
+            Expected::Rejected => rejection(oracle.class.as_deref(), oracle.message.as_deref()),
+            result => lines(result),
+        });
+        let actual = match (&self.outcome, Expected::from_outcome(&self.outcome)) {
+            (Outcome::Rejected { class, message }, _) => rejection(Some(class), Some(message)),
+            (_, Some(actual)) => lines(&actual),
+            (fault, None) => describe(fault) + "\n",
         };
         let diff = similar::TextDiff::configure()
             .timeout(std::time::Duration::from_secs(1))
@@ -133,6 +140,11 @@ impl Replayed<'_> {
 
 const MAX_LINE: usize = 500;
 const MAX_LINES: usize = 60;
+
+fn rejection(class: Option<&str>, message: Option<&str>) -> String {
+    let parts: Vec<&str> = [class, message].into_iter().flatten().filter(|part| !part.is_empty()).collect();
+    if parts.is_empty() { "rejected\n".into() } else { format!("rejected ({})\n", parts.join(": ")) }
+}
 
 /// Printed text has its own lines, and a long value gets one for each element.
 fn lines(expected: &Expected) -> String {

@@ -16,6 +16,7 @@ impl Campaign<'_> {
     pub(super) fn results(&self, suite: Option<Minimised>) -> Results {
         let Self { config, state, judge, .. } = self;
         let suite_size = suite.as_ref().map_or(state.witnesses.len(), |suite| suite.tests.len());
+        let figures = suite.as_ref().map(|suite| suite.figures).unwrap_or_default();
         let so_far = || (Vec::new(), state.goals.iter().map(|goal| u32::from(goal.covered)).collect());
         let (tests, hits) = suite.map_or_else(so_far, |suite| (suite.tests, suite.hits));
         let coverage = self.coverage(hits);
@@ -36,7 +37,12 @@ impl Campaign<'_> {
                 + coverage.reached.iter().filter(|&&goal| goal as usize >= functions).count(),
             functions_total: functions,
             functions_covered: covered(&coverage.hits[..functions]),
+            mutants_total: figures.mutants.0,
+            mutants_killed: figures.mutants.1,
+            grammar_total: figures.grammar.0,
+            grammar_covered: figures.grammar.1,
             suite_size,
+            warnings: self.warnings.clone(),
             failures: state.failures.len(),
             unique_share: self.search.unique_share(),
             outcomes: state.outcomes,

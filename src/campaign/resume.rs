@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::search::{self, Search};
 use crate::store::checkpoint::{self, Checkpoint, Fingerprint};
 use crate::store::{Existing, Folder, Origin, Timeline, files};
+use crate::suite::Hunt;
 use crate::text::quote;
 use crate::tree::Input;
 
@@ -27,7 +28,7 @@ pub(super) fn begin<'a>(
     let fresh = resumed.is_none();
     let (state, search) = match resumed {
         Some(state) => state,
-        None => (RunState::new(&setup.judge.gateway.program), setup.search(config, Vec::new())),
+        None => new_search(config, &setup, Vec::new()),
     };
     if let Some(folder) = folder {
         // A summary says that the run has ended.
@@ -35,11 +36,21 @@ pub(super) fn begin<'a>(
         let settings = &config.settings;
         Origin::write(&folder.path, &settings.path, &settings.text, &settings.overrides)?;
     }
-    let Setup { mut judge, jobs, parser, .. } = setup;
+    let Setup { mut judge, jobs, parser, warnings, .. } = setup;
     judge.gateway.leave_out(&state.unwanted());
+    judge.gateway.mutants.iter_mut().for_each(|mutants| mutants.retire(&state.hunt.killed()));
     let limits = config.budget.limits(judge.gateway.program.branches.len());
     let run = folder.map(|folder| folder.path.as_path());
-    Ok(Campaign { config, run, judge, parser, search, state, limits, fingerprint, jobs })
+    Ok(Campaign { config, run, judge, parser, search, state, limits, fingerprint, jobs, warnings })
+}
+
+fn new_search(config: &Config, setup: &Setup, earlier: Vec<Input>) -> (RunState, Search) {
+    let (gateway, search) = (&setup.judge.gateway, setup.search(config, earlier));
+    let mut state = RunState::new(&gateway.program);
+    if let Some(mutants) = gateway.mutants.as_ref().filter(|_| search.follows_leads()) {
+        state.hunt = Hunt::new(mutants.program().mutants.len());
+    }
+    (state, search)
 }
 
 fn resume(
@@ -76,15 +87,15 @@ fn resume(
     );
     let input = |text| setup.parser.input(text, &setup.judge.generator);
     let inputs: Vec<Input> = checkpoint.inputs.into_iter().map(input).collect();
-    let mut state = RunState::new(&setup.judge.gateway.program);
+    let (mut state, search) = new_search(config, setup, inputs.clone());
     (state.executions, state.time, state.progress_time) =
         (checkpoint.executions, checkpoint.time, checkpoint.time);
     state.timeline = Timeline::read(run).unwrap_or_default();
-    state.witnesses.clone_from(&inputs);
-    Ok(Some((state, setup.search(config, inputs))))
+    state.witnesses = inputs;
+    Ok(Some((state, search)))
 }
 
-/// Only the budget, the checkpoint interval and the subject's limits may differ.
+/// Only the budget, the checkpoint interval, `suite.max_tests` and the subject's limits may differ.
 fn changed_part(
     config: &Config,
     earlier: &Config,
@@ -97,6 +108,7 @@ fn changed_part(
         ("the subject", now.subject != then.subject),
         ("[search]", differs(|config| format!("{:?}", config.search))),
         ("[derivation]", differs(|config| format!("{:?} {:?}", config.derivation, config.samples))),
+        ("`suite.goals`", config.suite.goals != earlier.suite.goals),
         ("[oracle]", (config.comparison, config.denotations) != (earlier.comparison, earlier.denotations)),
     ];
     parts.into_iter().find(|(_, changed)| *changed).map(|(part, _)| part)

@@ -12,6 +12,8 @@ use crate::learn::{self, Weights};
 use crate::parse::{self, Corpus, Parser};
 use crate::search::{self, Search};
 use crate::semantics::Semantics;
+use crate::stop::Stop;
+use crate::suite::GoalName;
 use crate::tree::Input;
 
 pub(super) struct Setup {
@@ -19,13 +21,15 @@ pub(super) struct Setup {
     pub jobs: usize,
     pub parser: Arc<Parser>,
     corpus: Corpus,
+    /// What the campaign asks for and cannot have.
+    pub warnings: Vec<String>,
 }
 
 impl Setup {
     /// The subjects start last, so that a mistake in the grammar does not wait for a build.
     pub(super) fn new(config: &Config, options: Options) -> Result<Self> {
         let Options { jobs, operations, subject, stop } = options;
-        let jobs = if jobs > 0 { jobs } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let jobs = super::job_count(jobs);
         let grammar = Arc::new(grammar::load(&config.grammar.files, config.grammar.start.as_deref())?);
         grammar.warn();
         let semantics = Semantics::new(grammar.clone(), &operations)?;
@@ -48,7 +52,33 @@ impl Setup {
             Reference::add_to(&mut gateway, reference);
         }
         let judge = Judge { gateway, generator: Arc::new(generator) };
-        Ok(Self { judge, jobs, parser, corpus })
+        Ok(Self { judge, jobs, parser, corpus, warnings: Vec::new() })
+    }
+
+    /// Starts the subject's mutants, if they are goals. A campaign that cannot have them goes on without, and says so.
+    pub(super) fn start_mutants(&mut self, config: &Config, stop: &Stop) -> Result<()> {
+        if !config.extends_suite() || !config.suite.wants(GoalName::Mutants) {
+            return Ok(());
+        }
+        // A subject that reports no branches has no mutants either, and only one who asks for them need be told.
+        let is_instrumented = self.judge.gateway.is_instrumented();
+        let started = match is_instrumented {
+            true => config.subject()?.start_mutants(&config.directory, self.jobs, stop),
+            false => Ok(None),
+        };
+        let problem = match started {
+            Ok(Some(subject)) => {
+                self.judge.gateway.add_mutants(subject);
+                return Ok(());
+            }
+            Ok(None) if !is_instrumented && config.settings.get("suite.goals").is_none() => return Ok(()),
+            Ok(None) => "the adapter has no mutants of this subject".into(),
+            Err(error) if stop.interrupted() => return Err(error),
+            Err(error) => format!("the subject's mutants did not start: {error}"),
+        };
+        self.warnings
+            .push(format!("{problem}\n  = the suite is made without them; `suite.goals` can leave them out"));
+        Ok(())
     }
 
     /// A new search whose first tests are `earlier` and then the corpus.

@@ -10,6 +10,7 @@ use super::budget::Spent;
 use crate::coverage::{Goal, Outcome, Program, Unwanted};
 use crate::judge::{Failures, Verdict};
 use crate::store::{Outcomes, Timeline};
+use crate::suite::{Hunt, Reserve};
 use crate::tree::Input;
 
 /// A rejected input checks none of what was computed on the way, so a goal that one covers first is measured for
@@ -44,6 +45,8 @@ pub(super) struct RunState {
     failing: BTreeSet<u64>,
     pub failures: Failures,
     pub timeline: Timeline,
+    pub reserve: Reserve,
+    pub hunt: Hunt,
 }
 
 /// How far a goal has come.

@@ -8,6 +8,7 @@ use super::{Status, output};
 use crate::campaign::Config;
 use crate::error::Result;
 use crate::export::{Source, export};
+use crate::judge::WithoutResult;
 use crate::language::ADAPTERS;
 use crate::store;
 use crate::text::counted;
@@ -37,8 +38,9 @@ fn formats() -> PossibleValuesParser {
 }
 
 pub(super) fn run(args: Args) -> Result<Status> {
-    let (tests, failures) = (store::read_tests(&args.run)?, store::read_failures(&args.run)?);
+    let (mut tests, failures) = (store::read_tests(&args.run)?, store::read_failures(&args.run)?);
     let config = Config::of_run(&args.run, &args.set)?;
+    tests.iter_mut().for_each(|test| test.oracle.limit(config.comparison.rejections));
     let subject = config.subject()?;
     let source = Source {
         name: &config.name(),
@@ -49,6 +51,8 @@ pub(super) fn run(args: Args) -> Result<Status> {
         failures: &failures,
     };
     let exported = export(subject.exporter(&args.format)?, source, &args.out)?;
+    let without_result = WithoutResult::among(tests.iter().map(|test| &test.oracle));
+    without_result.warnings("test").iter().for_each(|warning| tracing::warn!("{warning}"));
     let (tests, out) = (counted(exported.tests, "test"), args.out.display());
     output::line(format_args!("wrote {tests} to {out}; run them there with: {}", exported.run_tests))?;
     if exported.failures > 0 {

@@ -13,6 +13,7 @@ mod reduce;
 mod replay;
 mod report;
 mod run;
+mod score;
 mod solve;
 
 use std::process::ExitCode;
@@ -47,6 +48,7 @@ enum Command {
     Check(check::Args),
     Run(run::Args),
     Replay(replay::Args),
+    Score(score::Args),
     Report(report::Args),
     Export(export::Args),
     Reduce(reduce::Args),
@@ -92,6 +94,7 @@ fn dispatch(command: Command) -> Result<Status> {
         Command::Check(args) => check::run(args),
         Command::Run(args) => run::run(args),
         Command::Replay(args) => replay::run(args),
+        Command::Score(args) => score::run(args),
         Command::Report(args) => report::run(args),
         Command::Export(args) => export::run(args),
         Command::Reduce(args) => reduce::run(args),

@@ -9,7 +9,6 @@ use crate::campaign::Config;
 use crate::campaign::observe::{self, Found};
 use crate::campaign::replay::{self, Replayed, Stored, replay};
 use crate::error::{Error, Result};
-use crate::judge::OracleKind;
 use crate::report;
 use crate::stop::Stop;
 use crate::store::observed::{self, Observed};
@@ -71,12 +70,7 @@ fn run_until(args: &Args, stop: &Stop) -> Result<Status> {
     }
     let changed: Vec<&Replayed<'_>> = replay.tests.iter().filter(|test| !test.passed()).collect();
     for test in &changed {
-        let kind = if test.holds {
-            Some(OracleKind::Recorded)
-        } else {
-            test.stored.oracle.map(|oracle| oracle.kind)
-        };
-        let kind = kind.map(|kind| format!(" ({kind})")).unwrap_or_default();
+        let kind = test.changed_kind().map(|kind| format!(" ({kind})")).unwrap_or_default();
         let verdict = if args.accept && test.is_acceptable() { "ACCEPTED" } else { "FAILED" };
         output::line(format_args!(
             "{verdict} {}{kind}\n{}\n",
@@ -144,8 +138,8 @@ fn select<'a>(
 fn accept(run: &Path, mut tests: Vec<TestRecord>, changed: &[&Replayed<'_>], found: &Found) -> Result<()> {
     for test in &mut tests {
         let replayed = changed.iter().find(|it| it.stored.file == test.file && it.is_acceptable());
-        if let Some(expected) = replayed.and_then(|replayed| replayed.new_recording()) {
-            test.oracle.expected = expected;
+        if let Some(renewed) = replayed.and_then(|replayed| replayed.renewed.clone()) {
+            test.oracle = renewed;
         }
         if let Some(Observed { expected, .. }) = &mut test.observed {
             let changes = replayed.into_iter().flat_map(|replayed| &replayed.changes);

@@ -154,10 +154,21 @@ fn print(results: &Results, run: &Path) -> Result<()> {
         (!results.variables.is_empty())
             .then(|| format!(", observing {}", counted(results.variables.len(), "variable"))),
     );
+    summary.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    let (killed, all) = (summary.mutants_killed, summary.mutants_total);
+    let mutants = (all > 0).then(|| {
+        format!(
+            "mutants:  {} of {} killed ({})\n",
+            HumanCount(killed as u64),
+            HumanCount(all as u64),
+            percent(killed, all)
+        )
+    });
+    let mutants = mutants.unwrap_or_default();
     let (covered, total) = (summary.branches_covered, summary.branches_total);
     output::line(format_args!(
         "search:   {} in {:.1}s; {}\n\
-         coverage: {} of {} branches ({})\n\
+         coverage: {} of {} branches ({})\n{mutants}\
          suite:    {}{}\n\
          failures: {}\n\
          results:  {}",

@@ -3,6 +3,7 @@
 mod bind;
 mod coverage_tree;
 mod degrees;
+mod features;
 mod finish;
 mod grow;
 mod nestings;
@@ -27,6 +28,7 @@ use crate::grammar::{Binding, Grammar, Leaf, RuleKind, StateId, States, Tuple};
 use crate::random;
 use crate::tree::{Identifier, Input, Node, Tags, Tree};
 pub(crate) use coverage_tree::CoverageTree;
+pub(crate) use features::{Feature, Features};
 pub(crate) use grow::Deriver;
 pub(crate) use nestings::Nestings;
 use plan::Plan;

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::expected::{Expectation, Expected};
+use super::expected::Expected;
 use crate::coverage::Outcome;
 use crate::semantics::{Value, json};
 
-/// How numbers compare. By default exactly, and with their types.
+/// How results compare. By default exactly, and with their types.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Comparison {
@@ -14,6 +14,19 @@ pub(crate) struct Comparison {
     /// compare exactly.
     #[serde(default, deserialize_with = "tolerance")]
     pub tolerance: Option<f64>,
+    #[serde(default)]
+    pub rejections: Rejections,
+}
+
+/// What a test of a rejection asserts.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Rejections {
+    /// And the class.
+    #[default]
+    Message,
+    Class,
+    Any,
 }
 
 fn tolerance<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
@@ -22,21 +35,6 @@ fn tolerance<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option
             Err(serde::de::Error::custom("a tolerance is at least 0 and below 1, such as 1e-9"))
         }
         tolerance => Ok(tolerance),
-    }
-}
-
-impl Expectation {
-    /// Whether all that it asserts is true of the outcome.
-    pub(crate) fn holds(&self, outcome: &Outcome, comparison: &Comparison) -> bool {
-        let agrees =
-            |asserted: &Option<String>, actual| asserted.as_ref().is_none_or(|asserted| asserted == actual);
-        holds(self.result(), outcome, comparison)
-            && match outcome {
-                Outcome::Rejected { class, message } => {
-                    agrees(&self.class, class) && agrees(&self.message, message)
-                }
-                _ => true,
-            }
     }
 }
 
@@ -112,7 +110,11 @@ mod tests {
     use super::*;
 
     fn returns(expected: &str, actual: &str, tolerance: Option<f64>) -> bool {
-        holds(&Expected::from_json(expected), &Outcome::Value(actual.into()), &Comparison { tolerance })
+        holds(
+            &Expected::from_json(expected),
+            &Outcome::Value(actual.into()),
+            &Comparison { tolerance, ..Comparison::default() },
+        )
     }
 
     #[test]
@@ -157,7 +159,7 @@ mod tests {
     #[test]
     fn printed_text_matches_a_value_as_it_is_or_as_json() {
         let prints = |expected: &Expected, text: &str, tolerance| {
-            holds(expected, &Outcome::Text(text.into()), &Comparison { tolerance })
+            holds(expected, &Outcome::Text(text.into()), &Comparison { tolerance, ..Comparison::default() })
         };
         for (value, text) in [("7", "7\n"), (r#""a b""#, "a b\n"), (r#""a""#, "\"a\""), ("[1,2]", "[1, 2]\n")]
         {

@@ -92,6 +92,15 @@ impl Expected {
         }
     }
 
+    /// Nothing is printed.
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!(self, Self::Text(text) if text.is_empty())
+    }
+
+    pub(super) fn is_null(&self) -> bool {
+        matches!(self, Self::Value(Value::Null))
+    }
+
     /// One line of JSON.
     pub(crate) fn to_json(&self) -> String {
         match self {

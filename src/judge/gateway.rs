@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::oracle::{Hearing, Oracle};
-use super::{Comparison, Expectation};
+use super::{Comparison, Expectation, Mutants};
 use crate::coverage::{Execution, Program, Request, Unwanted};
 use crate::derive::{Generator, Nestings};
 use crate::error::Result;
@@ -19,6 +19,8 @@ pub(crate) struct Gateway {
     /// The goals of a subject that reports none.
     nestings: Option<Nestings>,
     pub program: Arc<Program>,
+    /// `None` where the subject has none, or they are no goals.
+    pub mutants: Option<Mutants>,
     /// How many inputs are announced and not collected.
     announced: usize,
 }
@@ -56,7 +58,15 @@ impl Gateway {
     pub(crate) fn new(subject: Box<dyn Subject>, comparison: Comparison) -> Self {
         let program = subject.program().clone();
         let subjects = Subjects { all: vec![subject], executions: 0 };
-        Self { subjects, oracles: Vec::new(), comparison, nestings: None, program, announced: 0 }
+        Self {
+            subjects,
+            oracles: Vec::new(),
+            comparison,
+            nestings: None,
+            program,
+            mutants: None,
+            announced: 0,
+        }
     }
 
     /// It is asked after those that were added before it.
@@ -67,6 +77,10 @@ impl Gateway {
     pub(super) fn add_subject(&mut self, subject: Box<dyn Subject>) -> SubjectId {
         self.subjects.all.push(subject);
         SubjectId(self.subjects.all.len() - 1)
+    }
+
+    pub(crate) fn add_mutants(&mut self, subject: Box<dyn Subject>) {
+        self.mutants = Some(Mutants::new(subject, self.comparison));
     }
 
     /// Gives a subject that has no goals those of the grammar.
@@ -88,8 +102,9 @@ impl Gateway {
         Ok(self.run(&[Probe::new(input, false)], stop)?.pop())
     }
 
+    /// Every run of the program under test so far, with and without mutants.
     pub(crate) fn executions(&self) -> u64 {
-        self.subjects.executions
+        self.subjects.executions + self.mutants.as_ref().map_or(0, |mutants| mutants.runs)
     }
 
     pub(crate) fn announced(&self) -> usize {

@@ -5,8 +5,10 @@ mod expected;
 mod failures;
 mod finding;
 mod gateway;
+mod mutants;
 mod oracle;
 mod pattern;
+mod recording;
 mod shrink;
 
 use std::sync::Arc;
@@ -18,7 +20,9 @@ pub(crate) use failures::Failures;
 pub use finding::FailureKind;
 pub(crate) use finding::Finding;
 pub(crate) use gateway::{Gateway, Probe, Verdict};
+pub(crate) use mutants::{Attempt, Mutants, Reach};
 pub(crate) use oracle::{Denotations, Reference, Stored};
+pub(crate) use recording::WithoutResult;
 pub(crate) use shrink::{Scope, Shrinker};
 
 /// A campaign's gateway, with the grammar along which its inputs are made simpler.

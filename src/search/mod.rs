@@ -35,7 +35,7 @@ pub(crate) use mutate::breed_unselected;
 use nursery::{Context, Nursery, Shared};
 pub(crate) use queue::Proposal;
 pub(crate) use settings::{Algorithm, FORMER_KEYS, Rates, Settings};
-pub(crate) use stage::Contribution;
+pub(crate) use stage::{Contribution, Lead, Leads};
 use stage::{Report, StageId};
 
 /// After this many generations with no new input, only derivation from scratch is tried.
@@ -137,6 +137,16 @@ impl Search {
             });
         }
         if engine.needs_every_goal() { Unwanted::default() } else { unwanted }
+    }
+
+    /// Whether it breeds inputs for surviving mutants. The published algorithms do not.
+    pub(crate) fn follows_leads(&self) -> bool {
+        self.state.engine.get().follows_leads() && self.context.settings.rates.survivors > 0.0
+    }
+
+    /// Takes what is known of the mutants, between two generations.
+    pub(crate) fn follow(&mut self, leads: Leads) {
+        self.state.engine.get_mut().follow(leads);
     }
 
     /// Whether all inputs of this generation have their results.

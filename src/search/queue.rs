@@ -29,6 +29,10 @@ impl Proposal {
         Self { input: input.into(), operands: false, full: false, stage, mark: None }
     }
 
+    pub(crate) fn is_for_a_mutant(&self) -> bool {
+        self.stage == StageId::Survivors
+    }
+
     pub(crate) fn probe(&self) -> Probe<'_> {
         let mut probe = Probe::new(&self.input, self.full);
         probe.request.operands = self.operands;

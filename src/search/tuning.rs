@@ -131,3 +131,9 @@ pub(super) const OFFSPRING_PER_JOB: f64 = 128.0;
 pub(super) const OUTSIDE_AFTER: u64 = 500;
 /// For each sentence, unless the campaign says. Error paths are shallow, and soon all found.
 pub(super) const DEFAULT_OUTSIDE: f64 = 0.1;
+
+// Surviving mutants
+
+/// An input up to so many bytes can take over from a shorter one as a mutant's parent. Longer ones are seldom changed
+/// in the right place.
+pub(super) const HANDY_LEAD: usize = 120;

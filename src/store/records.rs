@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::observed::Observed;
 use super::{files, finished};
-use crate::coverage::{Goal, Program};
+use crate::coverage::{Place, Program};
 use crate::error::{Error, Result};
 use crate::judge::{Expectation, FailureKind, Finding, describe};
 use crate::suite::Chosen;
@@ -23,7 +23,7 @@ pub(crate) struct TestRecord {
     pub oracle: Expectation,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub outside_grammar: bool,
-    /// The first few goals that no other test covers.
+    /// The first few goals that no other test covers, and then those that the test was added for.
     #[serde(default)]
     pub covers: Vec<Place>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -31,34 +31,19 @@ pub(crate) struct TestRecord {
 }
 
 impl TestRecord {
-    pub(crate) fn new(Chosen { input, oracle, own_goals }: Chosen, program: &Program) -> Self {
+    pub(crate) fn new(Chosen { input, oracle, own_goals, purposes }: Chosen, program: &Program) -> Self {
         Self {
             file: files::input_name("suite", &input.text),
             oracle,
             outside_grammar: input.tree.is_none(),
-            covers: own_goals.into_iter().take(PLACES_LISTED).map(|goal| Place::of(program, goal)).collect(),
+            covers: own_goals
+                .into_iter()
+                .map(|goal| Place::of(program, goal))
+                .chain(purposes)
+                .take(PLACES_LISTED)
+                .collect(),
             observed: None,
             input: input.text,
-        }
-    }
-}
-
-/// A goal as people know it.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Place {
-    pub function: String,
-    pub line: u32,
-    /// Empty for the function itself.
-    pub label: String,
-}
-
-impl Place {
-    pub(crate) fn of(program: &Program, goal: Goal) -> Self {
-        let (function, branch) = (program.function_of(goal), program.branch(goal));
-        Self {
-            function: function.name.clone(),
-            line: branch.map_or(function.line, |branch| branch.line),
-            label: branch.map(|branch| branch.label.clone()).unwrap_or_default(),
         }
     }
 }

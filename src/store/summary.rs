@@ -25,7 +25,15 @@ pub(crate) struct Summary {
     pub branches_reached: usize,
     pub functions_total: usize,
     pub functions_covered: usize,
+    /// Both are 0 where mutants were no goals.
+    pub mutants_total: usize,
+    pub mutants_killed: usize,
+    /// The grammar's goals, and those on which the result of a test depends.
+    pub grammar_total: usize,
+    pub grammar_covered: usize,
     pub suite_size: usize,
+    /// They only assert that their input is accepted.
+    pub tests_without_result: usize,
     pub failures: usize,
     /// The share of the inputs made that had not run before.
     pub unique_share: f64,
@@ -38,6 +46,8 @@ pub(crate) struct Summary {
     pub closing_seconds: f64,
     /// Whether the closing phase did all its work within its limit.
     pub closing_complete: bool,
+    /// Where the run checked less than it seems to, each with what to do about it.
+    pub warnings: Vec<String>,
 }
 
 /// How the executions of the search ended.

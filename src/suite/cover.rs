@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::entry::Entry;
 use crate::coverage::Goal;
 
 const RANKS: usize = 6;
@@ -62,6 +63,13 @@ pub(super) struct Tally(Vec<[u32; RANKS]>);
 impl Tally {
     pub(super) fn new(goals: usize) -> Self {
         Self(vec![[0; RANKS]; goals])
+    }
+
+    /// Of what the tests cover in every run.
+    pub(super) fn of(suite: &[Entry], goals: usize) -> Self {
+        let mut tally = Self::new(goals);
+        suite.iter().for_each(|entry| tally.add(&entry.steady_offer()));
+        tally
     }
 
     pub(super) fn covers(&self, goal: Goal) -> bool {

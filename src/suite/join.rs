@@ -1,24 +1,28 @@
 //! Makes one test of two short ones, where a suite is large and nothing that they check is lost.
 
 use super::cover::Tally;
-use super::minimise::Entry;
+use super::entry::Entry;
+use super::goals::Goals;
 use crate::error::Result;
 use crate::judge::{Expected, Judge, Probe};
 use crate::parse::Parser;
 use crate::stop::Stop;
 
-/// A suite of no more tests than this is left as it is: a test of one thing is easier to read.
-const MANY_TESTS: usize = 200;
 const MAX_JOINED_BYTES: usize = 256;
 /// How many partners each test tries.
 const ROUNDS: usize = 4;
 
-/// Returns whether it ended before `stop`.
-pub(super) fn join(judge: &mut Judge, parser: &Parser, suite: &mut Vec<Entry>, stop: &Stop) -> Result<bool> {
-    let mut tally = Tally::new(judge.gateway.program.goals());
-    suite.iter().for_each(|entry| tally.add(&entry.steady_offer()));
+/// Joins tests while there are more than `most`. Returns whether it ended before `stop`.
+pub(super) fn join(
+    judge: &mut Judge,
+    parser: &Parser,
+    suite: &mut Vec<Entry>,
+    (most, goals): (usize, &mut Goals),
+    stop: &Stop,
+) -> Result<bool> {
+    let mut tally = Tally::of(suite, judge.gateway.program.goals());
     for round in 0..ROUNDS {
-        if suite.len() <= MANY_TESTS {
+        if suite.len() <= most {
             break;
         }
         let sentence = |pair: [usize; 2]| {
@@ -32,11 +36,17 @@ pub(super) fn join(judge: &mut Judge, parser: &Parser, suite: &mut Vec<Entry>, s
         let verdicts = judge
             .gateway
             .run(&inputs.iter().map(|(_, input)| Probe::new(input, true)).collect::<Vec<_>>(), stop)?;
-        let mut gone = Vec::new();
-        for (([a, b], input), verdict) in inputs.into_iter().zip(verdicts) {
-            let parts = [&suite[a], &suite[b]];
-            let joined = Entry::new(input, verdict).filter(|joined| checks_both(joined, parts));
-            let offers = parts.map(Entry::steady_offer);
+        let (mut joined, mut places, mut gone) = (Vec::new(), Vec::new(), Vec::new());
+        for ((pair, input), verdict) in inputs.into_iter().zip(verdicts) {
+            let parts = pair.map(|index| &suite[index]);
+            let entry =
+                Entry::new(input, verdict, &judge.gateway.comparison).filter(|it| checks_both(it, parts));
+            joined.push(entry.map(|it| Entry { claims: parts.map(|part| &part.claims[..]).concat(), ..it }));
+            places.push(pair);
+        }
+        goals.drop_unproved(&mut judge.gateway, &mut joined, stop)?;
+        for ([a, b], joined) in places.into_iter().zip(joined) {
+            let offers = [suite[a].steady_offer(), suite[b].steady_offer()];
             if let Some(joined) = joined.filter(|joined| tally.merge(&offers, &joined.steady_offer())) {
                 suite[a] = joined;
                 gone.push(b);

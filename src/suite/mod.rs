@@ -1,7 +1,20 @@
 //! Chooses, shrinks and joins the tests that are kept.
 
 mod cover;
+mod entry;
+mod extend;
+mod goals;
+mod hunt;
 mod join;
 mod minimise;
+mod reserve;
+mod settings;
+mod shrink;
+mod verify;
 
-pub(crate) use minimise::{Chosen, Effort, Minimised, minimise, shrink_alone};
+pub(crate) use goals::{Test, surviving_mutants};
+pub(crate) use hunt::Hunt;
+pub(crate) use minimise::{Chosen, Effort, Minimised, Sources, minimise};
+pub(crate) use reserve::Reserve;
+pub(crate) use settings::{GoalName, Settings};
+pub(crate) use shrink::shrink_alone;

@@ -9,7 +9,7 @@ use crate::store::{Summary, files};
 
 type Measure = (&'static str, fn(&Summary) -> String);
 
-const MEASURES: [Measure; 12] = [
+const MEASURES: [Measure; 14] = [
     ("branches_covered", |it| it.branches_covered.to_string()),
     ("branches_total", |it| it.branches_total.to_string()),
     ("functions_covered", |it| it.functions_covered.to_string()),
@@ -22,6 +22,8 @@ const MEASURES: [Measure; 12] = [
     ("ended", |it| serde_json::json!(it.ended).as_str().unwrap_or_default().into()),
     ("seconds", |it| it.seconds.to_string()),
     ("closing_seconds", |it| it.closing_seconds.to_string()),
+    ("mutants_killed", |it| it.mutants_killed.to_string()),
+    ("mutants_total", |it| it.mutants_total.to_string()),
 ];
 
 pub(super) fn write(analysis: &Analysis<'_>, path: &Path) -> Result<()> {

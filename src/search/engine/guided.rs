@@ -8,7 +8,7 @@ use super::Engine;
 use crate::coverage::Program;
 use crate::search::nursery::{Context, Nursery, Shared};
 use crate::search::stage::suites::Suites;
-use crate::search::stage::{ArchiveStages, Contribution, Knowledge, Report, Stage, Turn};
+use crate::search::stage::{ArchiveStages, Contribution, Knowledge, Leads, Report, Stage, Turn};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(in crate::search) struct Guided {
@@ -41,6 +41,14 @@ impl Engine for Guided {
         self.knowledge.absorb(report);
         self.suites.absorb(report, &mut self.knowledge);
         self.stages.in_order().into_iter().for_each(|stage| stage.absorb(report, &mut self.knowledge));
+    }
+
+    fn follows_leads(&self) -> bool {
+        true
+    }
+
+    fn follow(&mut self, leads: Leads) {
+        self.stages.survivors.follow(leads);
     }
 
     fn restore(&mut self, context: &Context, shared: &Shared) {

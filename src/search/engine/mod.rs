@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Algorithm;
 use super::nursery::{Context, Nursery, Shared};
-use super::stage::{Contribution, Report};
+use super::stage::{Contribution, Leads, Report};
 use crate::coverage::Program;
 
 pub(super) trait Engine {
@@ -19,6 +19,13 @@ pub(super) trait Engine {
 
     /// Takes in one execution, which the archive has seen already.
     fn absorb(&mut self, _: &Report<'_>) {}
+
+    /// Whether it breeds inputs for surviving mutants, and so should hear of them.
+    fn follows_leads(&self) -> bool {
+        false
+    }
+
+    fn follow(&mut self, _: Leads) {}
 
     /// Builds again what a checkpoint leaves out. A new search starts with this too.
     fn restore(&mut self, _: &Context, _: &Shared) {}

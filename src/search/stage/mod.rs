@@ -9,6 +9,7 @@ mod operands;
 mod outside;
 mod scheduler;
 pub(super) mod suites;
+mod survivors;
 
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ use crate::tree::Input;
 use cost::CostModel;
 pub(crate) use scheduler::Contribution;
 pub(super) use scheduler::Scheduler;
+pub(crate) use survivors::{Lead, Leads};
 
 pub(super) trait Stage {
     /// Adds its inputs to the next generation.
@@ -43,6 +45,7 @@ pub(super) enum StageId {
     Numbers = 5,
     Outside = 6,
     Corpus = 7,
+    Survivors = 8,
 }
 
 impl StageId {
@@ -56,6 +59,7 @@ impl StageId {
             Self::Numbers => "numbers",
             Self::Outside => "outside",
             Self::Corpus => "corpus",
+            Self::Survivors => "survivors",
         }
     }
 }
@@ -68,12 +72,13 @@ pub(super) struct ArchiveStages {
     numbers: numbers::Numbers,
     mutation: mutation::Mutation,
     outside: outside::Outside,
+    pub survivors: survivors::Survivors,
 }
 
 impl ArchiveStages {
-    pub(super) fn in_order(&mut self) -> [&mut dyn Stage; 5] {
-        let Self { fresh, operands, numbers, mutation, outside } = self;
-        [fresh, operands, numbers, mutation, outside]
+    pub(super) fn in_order(&mut self) -> [&mut dyn Stage; 6] {
+        let Self { fresh, operands, numbers, mutation, outside, survivors } = self;
+        [fresh, operands, numbers, mutation, outside, survivors]
     }
 }
 

@@ -25,10 +25,7 @@ impl Stage for Outside {
         let (count, parents) = ((sentences as f64 * share(turn)) as usize, &turn.parents);
         let damaged = turn.each(StageId::Outside, vec![(); count], |mutator, (), random| {
             let (parent, other) = (parents.choose(random)?, parents.choose(random)?);
-            let text = damage(&parent.text, &other.text, mutator.words, random);
-            // A subject that takes text should never be given anything else.
-            let is_text = |bytes: &[u8]| std::str::from_utf8(bytes).is_ok();
-            (is_text(&text) || !is_text(&parent.text)).then(|| Input::outside(text))
+            self::damaged(parent, other, mutator.words, random)
         });
         damaged.into_iter().flatten().for_each(|input| turn.enqueue(Proposal::new(input, StageId::Outside)));
     }
@@ -41,6 +38,13 @@ pub(super) fn share(turn: &Turn<'_>) -> f64 {
     let usual = || if has_semantics() { 0.0 } else { tuning::DEFAULT_OUTSIDE };
     let has_begun = turn.nursery.shared.executions >= tuning::OUTSIDE_AFTER;
     if has_begun { context.settings.outside.unwrap_or_else(usual) } else { 0.0 }
+}
+
+/// A subject that takes text is never given anything else.
+pub(super) fn damaged(parent: &Input, other: &Input, words: &Words, random: &mut Random) -> Option<Input> {
+    let (text, is_text) =
+        (damage(&parent.text, &other.text, words, random), |bytes| str::from_utf8(bytes).is_ok());
+    (is_text(&text) || !is_text(&parent.text)).then(|| Input::outside(text.clone()))
 }
 
 /// `text` with one small fault. `other` lends pieces.
