@@ -8,3 +8,8 @@ rustfmt --check --edition 2024 sut-adapters/rust/harness.rs
 peers=(scripts/measure/peers/*.c scripts/measure/peers/nautilus/deadline.c)
 clang-format-19 --style=file:sut-adapters/native/.clang-format --dry-run --Werror "${peers[@]}" scripts/measure/peers/*.cpp
 clang-tidy-19 --quiet --config-file=sut-adapters/native/.clang-tidy "${peers[@]}" -- -Wall -Wextra
+
+faults=scripts/measure/fault_subjects
+clang-format-19 --style=file:sut-adapters/native/.clang-format --dry-run --Werror "$faults"/programs/*.c "$faults"/campaigns/*/*.c
+clang-tidy-19 --quiet --config-file=sut-adapters/native/.clang-tidy "$faults"/programs/*.c -- -Wall -Wextra
+rustfmt --check --edition 2021 "$faults"/programs/*.rs "$faults"/campaigns/*/*.rs

@@ -92,6 +92,10 @@ class Tomllib(PythonSubject):
     title = f"tomllib of Python {platform.python_version()}"
     rejects = ("ValueError",)
 
+    @property
+    def package(self) -> Path:
+        return self.home / f"package-{platform.python_version()}"
+
     def fetch(self, folder: Path) -> None:
         shutil.copytree(Path(sysconfig.get_path("stdlib"), "tomllib"), folder / "tomllib")
 
