@@ -1,7 +1,11 @@
 //! Semantics as users meet them: domain scripts, the shipped grammars, the two studies and exported suites.
 
+mod comparisons;
 mod domains;
 mod exports;
+mod harnesses;
+mod rejections;
+mod runners;
 mod shipped;
 mod studies;
 

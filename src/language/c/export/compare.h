@@ -1,5 +1,6 @@
-/* Compares printed results: as text, or as JSON with its types. Every text here
- * is followed by a NUL. */
+/* Compares printed results as suitesmith does: as text, or as JSON with its
+ * types. Every text here is followed by a NUL. */
+#include <ctype.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -10,159 +11,242 @@ struct text {
   size_t size;
 };
 
-#define SPACE " \t\r\n"
-#define WORD "+-.0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+/* The parts of a map, or of a tagged value, are lists of a key and a value. */
+struct value {
+  enum { NAME, INTEGER, FLOAT, STRING, LIST, MAP, TAGGED } kind;
+  /* An integer has its digits here, without a sign or leading zeros. */
+  struct text text;
+  double number;
+  struct value *first, *next, *older;
+  char content[];
+};
 
-static bool is_integer(const char *word, size_t size) {
-  return strspn(word, "-0123456789") >= size;
+#define SPACE " \t\n\f\r"
+#define DIGITS "0123456789"
+#define WORD "+-." DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+
+enum { MOST_DEPTH = 769 };
+
+static struct value *newest;
+
+static struct value *make(int kind, size_t room) {
+  struct value *value = calloc(1, sizeof *value + room + 1);
+  value->kind = kind;
+  value->text.bytes = value->content;
+  value->older = newest;
+  return newest = value;
 }
 
-/* Two words of letters, digits and signs, or two other bytes. */
-static bool same_word(const char *a, size_t a_size, const char *b,
-                      size_t b_size) {
-  if (a_size == b_size && !memcmp(a, b, a_size))
-    return true;
-  char *a_end, *b_end;
-  double x = strtod(a, &a_end), y = strtod(b, &b_end);
-  int integers = is_integer(a, a_size) + is_integer(b, b_size);
-  if (a_end != a + a_size || b_end != b + b_size || integers == 2 ||
-      !isfinite(x) || !isfinite(y))
+static void free_values(void) {
+  for (struct value *older; newest; newest = older) {
+    older = newest->older;
+    free(newest);
+  }
+}
+
+static bool equal(struct text a, struct text b) {
+  return a.size == b.size && !memcmp(a.bytes, b.bytes, a.size);
+}
+
+static bool same(const struct value *a, const struct value *b,
+                 double tolerance) {
+  double x = a->number, y = b->number;
+  if ((a->kind == FLOAT && (b->kind == FLOAT || b->kind == INTEGER)) ||
+      (a->kind == INTEGER && b->kind == FLOAT)) {
+    if (tolerance >= 0 && isfinite(x) && isfinite(y))
+      return fabs(x - y) <= tolerance * fmax(1, fmax(fabs(x), fabs(y)));
+    return a->kind == b->kind &&
+           (isnan(x) ? isnan(y) : x == y && !signbit(x) == !signbit(y));
+  }
+  if (a->kind != b->kind || x != y || !equal(a->text, b->text))
     return false;
-  if (TOLERANCE < 0)
-    return !integers && x == y && !signbit(x) == !signbit(y);
-  double scale = fabs(x) > fabs(y) ? fabs(x) : fabs(y);
-  return fabs(x - y) <= TOLERANCE * (scale > 1 ? scale : 1);
-}
-
-static size_t word_size(const char *text) {
-  return strspn(text, WORD) ? strspn(text, WORD) : 1;
-}
-
-static bool same_text(struct text a, struct text b) {
-  if (TOLERANCE < 0)
-    return a.size == b.size && !memcmp(a.bytes, b.bytes, a.size);
-  size_t i = 0, j = 0;
-  for (; i < a.size && j < b.size;
-       i += word_size(a.bytes + i), j += word_size(b.bytes + j))
-    if (!same_word(a.bytes + i, word_size(a.bytes + i), b.bytes + j,
-                   word_size(b.bytes + j)))
+  const struct value *ours = a->first, *theirs = b->first;
+  for (; ours && theirs; ours = ours->next, theirs = theirs->next) {
+    const struct value *match = a->kind == MAP ? b->first : theirs;
+    while (a->kind == MAP && match && !same(ours->first, match->first, -1))
+      match = match->next;
+    if (!match || !same(ours, match, tolerance))
       return false;
-  return i == a.size && j == b.size;
+  }
+  return !ours && !theirs;
 }
 
-static bool eat(const char **json, char sign) {
+static bool eat(const char **json, const char *token) {
   *json += strspn(*json, SPACE);
-  return **json == sign && ++*json;
+  bool found = !strncmp(*json, token, strlen(token));
+  *json += found ? strlen(token) : 0;
+  return found;
 }
 
-static unsigned long read_unit(const char **json) {
+/* Each reader gives NULL for what is not JSON. */
+static struct value *read_number(const char **json) {
+  size_t size = strspn(*json, DIGITS "+-.eE");
+  struct value *value = make(FLOAT, size);
+  char *end, *digits = memcpy(value->content, *json, size);
+  value->number = strtod(digits, &end);
+  if (!size || *end || *digits == '+' || *digits == '.')
+    return NULL;
+  if (!strpbrk(digits, ".eE")) {
+    value->kind = INTEGER;
+    digits += strspn(digits, "-0");
+    value->text = (struct text){digits, strlen(digits)};
+  }
+  *json += size;
+  return value;
+}
+
+/* The code of a \u escape, or -1. */
+static long unit_at(const char *json) {
   char digits[5] = {0};
-  for (int i = 0; i < 4 && **json; i++)
-    digits[i] = *(*json)++;
-  return strtoul(digits, NULL, 16);
+  if (strncmp(json, "\\u", 2) || strspn(json + 2, DIGITS "abcdefABCDEF") < 4)
+    return -1;
+  return strtol(memcpy(digits, json + 2, 4), NULL, 16);
 }
 
-/* Reads a string from after its opening quote, as UTF-8. The caller frees the
- * bytes. */
-static struct text read_string(const char **json) {
-  static const char letters[] = "bfnrt";
-  char *out = malloc(strlen(*json) + 1);
-  size_t size = 0;
-  while (**json && **json != '"') {
-    char next = *(*json)++;
-    if (next != '\\' || !**json) {
-      out[size++] = next;
-    } else if ((next = *(*json)++) != 'u') {
-      out[size++] = strchr(letters, next)
-                        ? "\b\f\n\r\t"[strchr(letters, next) - letters]
-                        : next;
-    } else {
-      unsigned long code = read_unit(json);
-      const char *after = *json + 2 * !strncmp(*json, "\\u", 2);
-      unsigned long low =
-          code >> 10 == 0x36 && after != *json ? read_unit(&after) : 0;
-      if (low >> 10 == 0x37) {
-        code = 0x10000 + ((code & 0x3FF) << 10) + (low & 0x3FF);
-        *json = after;
+/* Starts after the opening quote, and gives UTF-8. Only an escape may stand for
+ * a surrogate. */
+static struct value *read_string(const char **json) {
+  static const char letters[] = "\"\\/bfnrt";
+  const char *at = *json, *end = at;
+  while (*end && *end != '"')
+    end += *end == '\\' && end[1] ? 2 : 1;
+  struct value *value = make(STRING, (size_t)(end - at));
+  char *out = value->content;
+  while (*end && at < end) {
+    long code = unit_at(at);
+    if (code >= 0) {
+      at += 6;
+      if (code >> 10 == 0x36 && unit_at(at) >> 10 == 0x37) {
+        code = 0x10000 + ((code & 0x3FF) << 10) + (unit_at(at) & 0x3FF);
+        at += 6;
       }
       int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-      out[size++] = (char)((more ? 0xF00 >> (more + 1) : 0) | code >> 6 * more);
+      *out++ = (char)((more ? 0xF00 >> (more + 1) : 0) | code >> 6 * more);
       while (more--)
-        out[size++] = (char)(0x80 | (code >> 6 * more & 0x3F));
-    }
-  }
-  eat(json, '"');
-  out[size] = 0;
-  return (struct text){out, size};
-}
-
-/* Passes over one value. Returns false where there is none. */
-static bool skip_value(const char **json) {
-  int depth = 0;
-  do {
-    if (eat(json, '"')) {
-      free((char *)read_string(json).bytes);
-    } else if (eat(json, '[') || eat(json, '{')) {
-      depth++;
-    } else if (eat(json, ']') || eat(json, '}')) {
-      depth--;
-    } else if (**json) {
-      *json += word_size(*json);
+        *out++ = (char)(0x80 | (code >> 6 * more & 0x3F));
+    } else if (*at == '\\' && strchr(letters, at[1])) {
+      *out++ = "\"\\/\b\f\n\r\t"[strchr(letters, at[1]) - letters];
+      at += 2;
+    } else if (*at == '\\' || (*at == '\xED' && (at[1] & 0x20))) {
+      return NULL;
     } else {
-      return false;
+      *out++ = *at++;
     }
-  } while (depth > 0);
-  return depth == 0;
+  }
+  value->text.size = (size_t)(out - value->content);
+  *json = end + (*end != 0);
+  return *end ? value : NULL;
 }
 
-static bool skip_member(const char **json) {
-  bool whole = skip_value(json) && eat(json, ':') && skip_value(json);
-  eat(json, ',');
-  return whole;
+static bool is(const struct value *key, const char *name) {
+  return equal(key->text, (struct text){name, strlen(name)});
 }
 
-static bool same_value(const char **a, const char **b);
-
-/* Whether the members from `theirs` on include the one at `ours`. */
-static bool has_member(const char *theirs, const char *ours) {
-  do {
-    const char *a = ours, *b = theirs;
-    if (same_value(&a, &b))
-      return eat(&a, ':') && eat(&b, ':') && same_value(&a, &b);
-  } while (skip_member(&theirs));
-  return false;
+/* Gives a meaning to the one member of an object, if its key is a tag. */
+static void read_tag(struct value *map) {
+  struct value *key = map->first->first, *content = key->next;
+  if (is(key, "$map") && content->kind == LIST) {
+    for (struct value *pair = content->first; pair; pair = pair->next)
+      if (pair->kind != LIST || !pair->first || !pair->first->next ||
+          pair->first->next->next)
+        return;
+    map->first = content->first;
+  } else if (content->kind != STRING) {
+    return;
+  } else if (is(key, "$float") && (is(content, "nan") || is(content, "inf") ||
+                                   is(content, "-inf"))) {
+    map->kind = FLOAT;
+    map->number = strtod(content->content, NULL);
+  } else if (is(key, "$bytes")) {
+    map->kind = TAGGED;
+    for (char *digit = content->content; *digit; digit++)
+      *digit = (char)tolower((unsigned char)*digit);
+  } else if (is(key, "$repr") || is(key, "$date") || is(key, "$datetime") ||
+             is(key, "$duration") ||
+             /* With an offset, it is no time that suitesmith knows. */
+             (is(key, "$time") && !strpbrk(content->content, "+-"))) {
+    map->kind = TAGGED;
+  }
 }
 
-/* `a` is well formed. Both move past their values if these are the same. */
-static bool same_value(const char **a, const char **b) {
-  if (eat(a, '[')) {
-    if (!eat(b, '['))
+/* The last pair with a key counts. */
+static void drop_repeats(struct value *map) {
+  for (struct value **pair = &map->first; *pair;) {
+    struct value *later = (*pair)->next;
+    while (later && !same((*pair)->first, later->first, -1))
+      later = later->next;
+    if (later)
+      *pair = (*pair)->next;
+    else
+      pair = &(*pair)->next;
+  }
+}
+
+static struct value *read_value(const char **json, int depth);
+
+static struct value *read_member(const char **json, int depth) {
+  struct value *pair = make(LIST, 0);
+  bool whole = eat(json, "\"") && (pair->first = read_string(json)) &&
+               eat(json, ":") && (pair->first->next = read_value(json, depth));
+  return whole ? pair : NULL;
+}
+
+static struct value *read_value(const char **json, int depth) {
+  static const char *const names[] = {"null", "true", "false"};
+  for (int name = 0; name < 3; name++)
+    if (eat(json, names[name])) {
+      struct value *value = make(NAME, 0);
+      value->number = name;
+      return value;
+    }
+  if (eat(json, "\""))
+    return read_string(json);
+  bool is_map = eat(json, "{");
+  if (!is_map && !eat(json, "["))
+    return read_number(json);
+  struct value *value = make(is_map ? MAP : LIST, 0), **last = &value->first;
+  for (; !eat(json, is_map ? "}" : "]"); last = &(*last)->next)
+    if (depth >= MOST_DEPTH || (value->first && !eat(json, ",")) ||
+        !(*last = (is_map ? read_member : read_value)(json, depth + 1)))
+      return NULL;
+  if (is_map && value->first && !value->first->next)
+    read_tag(value);
+  if (value->kind == MAP)
+    drop_repeats(value);
+  return value;
+}
+
+static struct value *read_json(struct text text) {
+  const char *at = text.bytes;
+  struct value *value = read_value(&at, 0);
+  return at + strspn(at, SPACE) == text.bytes + text.size ? value : NULL;
+}
+
+/* A run of letters, digits and signs, or else one byte. */
+static struct text next_word(struct text *rest) {
+  size_t size = strspn(rest->bytes, WORD);
+  struct text word = {rest->bytes, size ? size : 1};
+  *rest = (struct text){word.bytes + word.size, rest->size - word.size};
+  return word;
+}
+
+static struct value *as_number(struct text word) {
+  const char *at = word.bytes;
+  struct value *value = read_number(&at);
+  return at == word.bytes + word.size ? value : NULL;
+}
+
+/* Under a tolerance, words that are numbers compare as numbers. */
+static bool same_text(struct text a, struct text b) {
+  if (TOLERANCE < 0)
+    return equal(a, b);
+  while (a.size && b.size) {
+    struct text ours = next_word(&a), theirs = next_word(&b);
+    struct value *x, *y;
+    if (!equal(ours, theirs) &&
+        !((x = as_number(ours)) && (y = as_number(theirs)) &&
+          same(x, y, TOLERANCE)))
       return false;
-    while (!eat(a, ']'))
-      if (!same_value(a, b) || eat(a, ',') != eat(b, ','))
-        return false;
-    return eat(b, ']');
   }
-  if (eat(a, '{')) {
-    if (!eat(b, '{'))
-      return false;
-    for (const char *theirs = *b; !eat(a, '}');)
-      if (!has_member(theirs, *a) || !skip_member(a) || !skip_member(b))
-        return false;
-    return eat(b, '}');
-  }
-  bool is_string = eat(a, '"');
-  if (is_string != eat(b, '"') || !**b)
-    return false;
-  if (is_string) {
-    struct text x = read_string(a), y = read_string(b);
-    bool same = x.size == y.size && !memcmp(x.bytes, y.bytes, x.size);
-    free((char *)x.bytes);
-    free((char *)y.bytes);
-    return same;
-  }
-  const char *x = *a, *y = *b;
-  *a += word_size(x);
-  *b += word_size(y);
-  return same_word(x, word_size(x), y, word_size(y));
+  return !a.size && !b.size;
 }

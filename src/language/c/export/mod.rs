@@ -88,7 +88,9 @@ fn program(plan: &Plan<'_>, up: &str, tests: &[ExportedTest]) -> String {
 
 fn fields(test: &ExportedTest) -> Vec<String> {
     let (method, argument) = test.assertion();
-    let plain = test.expected.as_ref().and_then(Expected::plain);
+    // The class of a rejection is always the same, and its message is what was printed.
+    let message = test.message.clone().map(String::into_bytes);
+    let plain = test.expected.as_ref().and_then(Expected::plain).or(message);
     let mut fields =
         vec![format!(".input = TEXT({})", c(&test.input)), format!(".must = {}", method.to_uppercase())];
     fields.extend(plain.iter().map(|plain| format!(".text = TEXT({})", c(plain))));

@@ -14,8 +14,8 @@ struct test {
   const char *name;
   struct text input;
   enum { ANSWERS, ACCEPTS, REJECTS, PRINTS, RETURNS } must;
-  /* For PRINTS the exact output. For RETURNS a value, which may also be printed
-   * with a line end, or as JSON. */
+  /* For PRINTS the exact output, and for REJECTS too if it is given. For
+   * RETURNS a value, which may also be printed with a line end, or as JSON. */
   struct text text;
   bool is_string;
   const char *json;
@@ -37,15 +37,13 @@ static bool spells(struct text printed, const struct test *test) {
     line.size -= 1 + (line.size > 1 && line.bytes[line.size - 2] == '\r');
   if (same_text(test->text, printed) || same_text(test->text, line))
     return true;
-  const char *theirs = printed.bytes,
-             *ours = test->json ? test->json : test->text.bytes;
-  bool same = test->is_string ? eat(&theirs, '"') : same_value(&ours, &theirs);
-  if (same && test->is_string) {
-    struct text content = read_string(&theirs);
-    same = same_text(test->text, content);
-    free((char *)content.bytes);
-  }
-  return same && theirs + strspn(theirs, SPACE) == printed.bytes + printed.size;
+  struct text json =
+      test->json ? (struct text){test->json, strlen(test->json)} : test->text;
+  struct value *ours = test->is_string ? make(STRING, 0) : read_json(json);
+  if (test->is_string)
+    ours->text = test->text;
+  struct value *theirs = read_json(printed);
+  return ours && theirs && same(ours, theirs, TOLERANCE);
 }
 
 static void call(const struct test *test, FILE *output) {
@@ -93,6 +91,8 @@ static bool passes(const struct test *test) {
     passed = same_text(test->text, printed);
   if (passed && test->must == RETURNS)
     passed = spells(printed, test);
+  if (passed && test->must == REJECTS && test->text.bytes)
+    passed = equal(test->text, printed);
   if (!passed) {
     show("the input", test->input);
     printf("# %s\n", ending == ACCEPTED   ? "was accepted"
@@ -102,6 +102,7 @@ static bool passes(const struct test *test) {
       show("expected", test->text);
     show("printed", printed);
   }
+  free_values();
   free(bytes);
   return passed;
 }

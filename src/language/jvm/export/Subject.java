@@ -14,12 +14,38 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 
 /** Runs the subject of exported tests. An input is a {@code String} or a {@code byte[]}. */
 final class Subject {
+  private static final int MAX_MESSAGE = 2000;
+
+  /** What the subject threw for an input that is not valid. */
+  static final class Rejection {
+    private final Throwable thrown;
+
+    private Rejection(Throwable thrown) {
+      this.thrown = thrown;
+    }
+
+    /** The exact class, so a subclass will not do. */
+    Rejection error(String expected) {
+      check(thrown.getClass().getName().equals(expected), expected, thrown.getClass().getName());
+      return this;
+    }
+
+    Rejection message(String expected) {
+      String whole = Values.withoutAddresses(Objects.toString(thrown.getMessage(), ""));
+      String actual =
+          new String(data(whole.substring(0, Math.min(whole.length(), MAX_MESSAGE))), UTF_8);
+      check(actual.equals(expected), expected, actual);
+      return this;
+    }
+  }
+
   private final Path root;
   private final String entry;
   private final List<String> sources;
@@ -51,24 +77,23 @@ final class Subject {
 
   void returns(Object input, String json) throws Throwable {
     String actual = accepts(input);
-    check(Json.same(Json.read(json), Json.read(actual), tolerance), json, actual);
+    check(Json.sameJson(json, actual, tolerance), json, actual);
   }
 
   /** The result is what a reference program printed. */
   void prints(Object input, Object printed) throws Throwable {
     String actual = accepts(input);
-    String text = new String(data(printed), UTF_8);
-    Stream<Object> readings = Stream.of(text, text.replaceFirst("\r?\n\\z", ""), Json.read(text));
-    check(readings.anyMatch(value -> Json.same(value, Json.read(actual), tolerance)), text, actual);
+    check(Json.spells(data(printed), actual, tolerance), new String(data(printed), UTF_8), actual);
   }
 
-  void rejects(Object input) throws Throwable {
-    String actual = answers(input);
-    check(actual == null, "a rejection", actual);
+  Rejection rejects(Object input) throws Throwable {
+    Object actual = answers(input);
+    check(actual instanceof Rejection, "a rejection", actual.toString());
+    return (Rejection) actual;
   }
 
-  /** The result as JSON, or null for a rejection. */
-  String answers(Object input) throws Throwable {
+  /** The result as JSON, or a {@link Rejection}. */
+  Object answers(Object input) throws Throwable {
     load();
     try {
       return accepts(input);
@@ -76,7 +101,7 @@ final class Subject {
       for (Class<?> base = error.getClass(); base != null; base = base.getSuperclass()) {
         String name = "." + base.getName().replace('$', '.');
         if (rejections.stream().anyMatch(known -> name.endsWith("." + known.replace('$', '.')))) {
-          return null;
+          return new Rejection(error);
         }
       }
       throw error;

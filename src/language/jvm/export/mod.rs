@@ -82,7 +82,7 @@ class {name} {{
             "\n  @Test\n  @DisplayName({})\n  void {}() throws Throwable {{\n    SUBJECT.{};\n  }}\n",
             text(&test.description),
             test.name,
-            test.call(java)
+            test.chained_call(java)
         ));
     }
     class.push_str("}\n");

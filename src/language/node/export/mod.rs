@@ -6,6 +6,7 @@ use crate::export::{ExportedTest, Exporter, Plan, Project};
 use crate::text::literal::{each, javascript};
 
 const SUPPORT: &str = include_str!("support.cjs");
+const COMPARE: &str = include_str!("compare.cjs");
 const VALUES: &str = include_str!("../../../../sut-adapters/node/values.cjs");
 
 impl Exporter for Keys {
@@ -18,6 +19,7 @@ impl Exporter for Keys {
             files: vec![
                 (tests, script(self, plan, &plan.tests)),
                 ("support.cjs".into(), SUPPORT.replace("../../../../sut-adapters/node/", "./")),
+                ("compare.cjs".into(), COMPARE.into()),
                 ("values.cjs".into(), VALUES.into()),
             ],
             known_failures: (failures, script(self, plan, &plan.failures)),
@@ -50,10 +52,13 @@ const subject = connect({{
         tolerance = plan.tolerance.map_or("null".into(), |tolerance| format!("{tolerance:?}")),
     );
     for test in tests {
+        let parts: Vec<String> =
+            test.rejection().map(|(part, said)| format!("{part}: {}", text(said))).collect();
+        let rejection = (!parts.is_empty()).then(|| format!("{{ {} }}", parts.join(", ")));
         script.push_str(&format!(
             "\ntest({}, () =>\n  subject.{});\n",
             text(&test.description),
-            test.call(javascript)
+            test.call_with(javascript, rejection)
         ));
     }
     script

@@ -1,11 +1,14 @@
-// Runs the subject of exported tests, and compares its results with their types. Expected values are JSON text,
-// because a JavaScript literal would round a large integer.
+// Runs the subject of exported tests, and asserts what it gives. Expected values are JSON text, because a
+// JavaScript literal would round a large integer.
 "use strict";
 
 const assert = require("node:assert");
 const path = require("node:path");
 const { pathToFileURL } = require("node:url");
 const { encode } = require("../../../../sut-adapters/node/values.cjs");
+const { sameJson, spells } = require("./compare.cjs");
+
+const MAX_MESSAGE = 2000;
 
 /** @typedef {string | Buffer} Text */
 /** @typedef {{ root: string, entry: string, rejections: string[], env: object, tolerance: number | null }} Settings */
@@ -32,60 +35,30 @@ function connect({ root, entry, rejections, env, tolerance }) {
     return json;
   }
 
-  /** @type {(a: any, b: any) => boolean} */
-  function same(a, b) {
-    if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
-    const keys = Object.keys(a);
-    if (Array.isArray(a) !== Array.isArray(b) || keys.length !== Object.keys(b).length) return false;
-    if (!keys.every((key) => Object.hasOwn(b, key))) return false;
-    if (keys.length === 1 && keys[0] === "$number") return sameNumber(a.$number, b.$number, tolerance);
-    if (keys.length === 1 && keys[0] === "$map") {
-      /** @type {unknown[][]} */
-      const [ours, theirs] = [a.$map, b.$map];
-      return ours.length === theirs.length && ours.every((x) => theirs.some((y) => same(x, y)));
-    }
-    return keys.every((key) => same(a[key], b[key]));
-  }
-
   return {
     accepts,
     answers: run,
-    /** @type {(input: Text) => Promise<void>} */
-    async rejects(input) {
-      const { json } = await run(input);
+    /**
+     * `error` is the exact class, so a subclass will not do.
+     * @type {(input: Text, expected?: { error?: string, message?: string }) => Promise<void>}
+     */
+    async rejects(input, { error, message } = {}) {
+      const { json, rejection } = await run(input);
       assert.ok(json === undefined, `expected a rejection, got ${json}`);
+      if (error !== undefined) assert.strictEqual(namesOf(rejection)[0], error);
+      if (message !== undefined) assert.strictEqual(messageOf(rejection), message);
     },
     /** @type {(input: Text, expected: string) => Promise<void>} */
     async returns(input, expected) {
       const actual = await accepts(input);
-      assert.ok(same(read(expected), read(actual)), `expected ${expected}, got ${actual}`);
+      assert.ok(sameJson(expected, actual, tolerance), `expected ${expected}, got ${actual}`);
     },
     /** The result is what a reference program printed. @type {(input: Text, printed: Text) => Promise<void>} */
     async prints(input, printed) {
-      const [actual, text] = [await accepts(input), printed.toString()];
-      const holds = [text, text.replace(/\r?\n$/, ""), read(text)].some((value) => same(value, read(actual)));
-      assert.ok(holds, `expected ${text}, got ${actual}`);
+      const actual = await accepts(input);
+      assert.ok(spells(Buffer.from(printed), actual, tolerance), `expected ${printed}, got ${actual}`);
     },
   };
-}
-
-/** @type {(a: string, b: string, tolerance: number | null) => boolean} */
-function sameNumber(a, b, tolerance) {
-  const integers = [a, b].filter((text) => /^-?\d+$/.test(text)).length;
-  if (integers === 2) return a === b;
-  const [x, y] = [Number(a), Number(b)];
-  if (tolerance === null) return integers === 0 && Object.is(x, y);
-  return Math.abs(x - y) <= tolerance * Math.max(1, Math.abs(x), Math.abs(y));
-}
-
-/** Keeps each number as its text. Gives nothing for what is not JSON. @param {string} json */
-function read(json) {
-  const stringOrNumber = /"(?:[^"\\]+|\\.)*"?|(-?\d[\d.eE+-]*)/g;
-  try {
-    return JSON.parse(json.replace(stringOrNumber, (all, number) => (number ? `{"$number":"${all}"}` : all)));
-  } catch {
-    return undefined;
-  }
 }
 
 /** @type {(root: string, entry: string) => Promise<(text: string) => unknown>} */
@@ -101,10 +74,22 @@ async function load(root, entry) {
   throw new Error(`${entry} is no function`);
 }
 
-/** Everything that a list of rejections may call an error. @type {(error: any) => string[]} */
+/** The class of what was thrown, then all else that a list of rejections may call it. @param {any} error */
 function namesOf(error) {
-  const base = Object.getPrototypeOf(error ?? {});
-  return [error?.name, error?.code, error?.constructor?.name, ...(base ? namesOf(base) : [])];
+  const names = [];
+  for (let base = Object.getPrototypeOf(error ?? {}); base; base = Object.getPrototypeOf(base)) {
+    names.push(base.constructor?.name);
+  }
+  return [...names, error?.name, error?.code, "Object"].filter((name) => name && typeof name === "string");
+}
+
+/** @type {(error: any) => string} */
+function messageOf(error) {
+  try {
+    return String(error?.message ?? error).slice(0, MAX_MESSAGE);
+  } catch {
+    return "";
+  }
 }
 
 module.exports = { connect };

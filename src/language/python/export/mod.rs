@@ -8,6 +8,7 @@ use crate::text::literal::{each, python};
 pub(in crate::language) const FORMAT: (&str, &str) = ("pytest", "For the python and exec adapters");
 
 const SUPPORT: &str = include_str!("suitesmith_support.py");
+const COMPARE: &str = include_str!("suitesmith_compare.py");
 const VALUES: &str = include_str!("../../../../sut-adapters/python/suitesmith_adapter/values.py");
 
 /// Python's own parser refuses literals that are much deeper, or integers that are much longer.
@@ -38,6 +39,7 @@ pub(in crate::language) fn project(plan: &Plan<'_>, caller: &Caller<'_>) -> Proj
         files: vec![
             (tests, module(plan, caller, &plan.tests)),
             ("suitesmith_support.py".into(), SUPPORT.into()),
+            ("suitesmith_compare.py".into(), COMPARE.into()),
             ("suitesmith_values.py".into(), VALUES.into()),
         ],
         run_tests: "pytest".into(),
@@ -66,7 +68,9 @@ fn module(plan: &Plan<'_>, caller: &Caller<'_>, tests: &[ExportedTest]) -> Strin
     for test in tests {
         let call = match test.assertion() {
             ("returns", Some(json)) => format!("returns({}, {})", python(&test.input), value(&json)),
-            _ => test.call(python),
+            _ => {
+                test.call_with(python, test.rejection().map(|(part, said)| format!("{part}={}", text(said))))
+            }
         };
         module.push_str(&format!(
             "\n\ndef test_{}() -> None:\n    {}\n    subject.{call}\n",
@@ -80,7 +84,7 @@ fn module(plan: &Plan<'_>, caller: &Caller<'_>, tests: &[ExportedTest]) -> Strin
 /// Our JSON is Python but for three words.
 fn value(json: &[u8]) -> String {
     if json.len() > MAX_LENGTH || json.iter().filter(|byte| b"[{".contains(byte)).count() > MAX_BRACKETS {
-        return format!("support.loads({})", python(json));
+        return format!("support.Json({}.encode())", python(json));
     }
     let json = String::from_utf8_lossy(json);
     let (mut rest, mut literal, mut in_string) = (&json[..], String::new(), false);

@@ -1,36 +1,39 @@
-"""Runs the subject of exported tests, and compares its results with their types."""
+"""Runs the subject of exported tests, and asserts what it gives."""
 
 from __future__ import annotations
 
 import asyncio
-import decimal
 import functools
 import importlib
 import importlib.util
 import inspect
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import suitesmith_values
+from suitesmith_compare import as_bytes, same_json, same_text, spells
 
 # pytest leaves this module's frames out of its reports.
 __tracebackhide__ = True
 
-WORDS = re.compile(rb"([A-Za-z0-9.+-]+)")
+MAX_MESSAGE = 2000
 
 
 class RejectedError(Exception):
-    """The subject said that the input is not valid."""
+    """The subject said that the input is not valid. The arguments are the class and the message."""
+
+
+class Json(bytes):
+    """A value as JSON text, which is not text that was printed."""
 
 
 @dataclass
@@ -40,29 +43,35 @@ class Subject:
     env: dict[str, str]
     tolerance: float | None
 
-    def run(self, data: bytes) -> Any:
-        """What was printed, as bytes, or what was returned, as parsed JSON."""
+    def run(self, data: bytes) -> bytes:
+        """What was printed, or what was returned, as `Json`."""
         raise NotImplementedError
 
     def returns(self, given: str | bytes, expected: Any) -> None:
-        actual = self.run(_bytes(given))
-        holds = self._spells(actual, expected) if isinstance(actual, bytes) else self._same(expected, actual)
-        assert holds, f"expected {expected!r}, got {actual!r}"
+        if not isinstance(expected, Json):
+            text = json.dumps(expected, ensure_ascii=False, separators=(",", ":"))
+            expected = text.encode("utf-8", "backslashreplace")
+        actual = self.run(as_bytes(given))
+        compare = same_json if isinstance(actual, Json) else spells
+        assert compare(actual, expected, self.tolerance), f"expected {_show(expected)}, got {_show(actual)}"
 
     def prints(self, given: str | bytes, expected: str | bytes) -> None:
-        actual, text = self.run(_bytes(given)), _bytes(expected)
-        holds = self._same_text(text, actual) if isinstance(actual, bytes) else self._spells(text, actual)
-        assert holds, f"expected {text!r}, got {actual!r}"
+        actual, text = self.run(as_bytes(given)), as_bytes(expected)
+        compare = spells if isinstance(actual, Json) else same_text
+        assert compare(text, actual, self.tolerance), f"expected {_show(text)}, got {_show(actual)}"
 
     def accepts(self, given: str | bytes) -> None:
-        self.run(_bytes(given))
+        self.run(as_bytes(given))
 
-    def rejects(self, given: str | bytes) -> None:
+    def rejects(self, given: str | bytes, error: str | None = None, message: str | None = None) -> None:
+        """`error` is the exact class, so a subclass will not do."""
         try:
-            actual = self.run(_bytes(given))
-        except RejectedError:
+            actual = self.run(as_bytes(given))
+        except RejectedError as rejection:
+            for expected, seen in zip((error, message), rejection.args):
+                assert expected in (None, seen), f"expected {expected!r}, got {seen!r}"
             return
-        raise AssertionError(f"expected a rejection, got {actual!r}")
+        raise AssertionError(f"expected a rejection, got {_show(actual)}")
 
     def answers(self, given: str | bytes) -> None:
         try:
@@ -70,45 +79,13 @@ class Subject:
         except RejectedError:
             return
 
-    def _same(self, a: Any, b: Any) -> bool:
-        if self.tolerance is not None and {type(a), type(b)} in ({float}, {int, float}):
-            return bool(abs(a - b) <= self.tolerance * max(1, abs(a), abs(b)))
-        if type(a) is not type(b):
-            return False
-        if isinstance(a, list):
-            return len(a) == len(b) and all(map(self._same, a, b))
-        if not isinstance(a, dict):
-            return bool(repr(a) == repr(b) if isinstance(a, float) else a == b)
-        if list(a) == list(b) == ["$map"]:
-            ours, theirs = a["$map"], b["$map"]
-            return len(ours) == len(theirs) and all(any(self._same(x, y) for y in theirs) for x in ours)
-        return a.keys() == b.keys() and all(self._same(a[key], b[key]) for key in a)
-
-    def _same_text(self, a: bytes, b: bytes) -> bool:
-        if a == b or self.tolerance is None:
-            return a == b
-        ours, theirs = WORDS.split(a), WORDS.split(b)
-        return len(ours) == len(theirs) and all(
-            x == y or self._same(_read(x), _read(y)) for x, y in zip(ours, theirs)
-        )
-
-    def _spells(self, text: bytes, value: Any) -> bool:
-        """A value may be printed as it is, with or without a line end, or as JSON."""
-        plain = value
-        if isinstance(value, dict) and len(value) == 1 and min(value).startswith("$"):
-            plain = bytes.fromhex(value["$bytes"]) if "$bytes" in value else value[min(value)]
-        lines = (text, re.sub(rb"\r?\n\Z", b"", text))
-        if isinstance(plain, (str, bytes)) and any(self._same_text(_bytes(plain), line) for line in lines):
-            return True
-        return self._same(value, _read(text))
-
 
 @dataclass
 class Function(Subject):
     entry: str
     path: list[str]
 
-    def run(self, data: bytes) -> Any:
+    def run(self, data: bytes) -> bytes:
         with mock.patch.dict(os.environ, self.env), _scratch():
             function = self._function
             parameters = getattr(getattr(function, "__code__", None), "co_varnames", ())
@@ -119,9 +96,9 @@ class Function(Subject):
                 encoded = suitesmith_values.encode(result, sys.maxsize)
             except BaseException as error:
                 if any(_is_called(type(error), name) for name in self.rejections):
-                    raise RejectedError(repr(error)) from error
+                    raise RejectedError(type(error).__name__, _message(error)) from error
                 raise
-        return loads(encoded)
+        return Json(encoded)
 
     @functools.cached_property
     def _function(self) -> Callable[[Any], Any]:
@@ -146,7 +123,7 @@ class Command(Subject):
     command: list[str]
     timeout: float
 
-    def run(self, data: bytes) -> Any:
+    def run(self, data: bytes) -> bytes:
         program, *arguments = self.command
         words = [str(self.root / program) if "/" in program else program, *map(self._locate, arguments)]
         by_file = any("{}" in argument for argument in arguments)
@@ -161,11 +138,11 @@ class Command(Subject):
                 capture_output=True,
                 check=False,
             )
-        status = f"exit status {ran.returncode}: {ran.stderr[-2000:]!r}"
-        rejected = str(ran.returncode) in self.rejections if self.rejections else 0 < ran.returncode < 126
-        if rejected:
-            raise RejectedError(status)
-        assert ran.returncode == 0, status
+        rejected = str(ran.returncode) in self.rejections if self.rejections else ran.returncode < 126
+        if rejected and ran.returncode > 0:
+            last_line = ran.stderr.rstrip(b" \t\n\f\r").rpartition(b"\n")[2]
+            raise RejectedError(f"exit {ran.returncode}", last_line.decode("utf-8", "replace"))
+        assert ran.returncode == 0, f"exit status {ran.returncode}: {ran.stderr[-MAX_MESSAGE:]!r}"
         return ran.stdout
 
     def _locate(self, argument: str) -> str:
@@ -174,21 +151,15 @@ class Command(Subject):
         return path if is_path else argument.replace("{}", "input")
 
 
-def loads(text: str | bytes) -> Any:
-    """Reads JSON with integers of any length."""
-    return json.loads(text, parse_int=lambda digits: int(decimal.Decimal(digits)))
+def _message(error: BaseException) -> str:
+    with suppress(Exception):
+        text = suitesmith_values.without_addresses(str(error)[:MAX_MESSAGE])
+        return text.encode("utf-8", "backslashreplace").decode()
+    return ""
 
 
-def _read(text: bytes) -> Any:
-    """The JSON in `text`, or else `text`, which equals no value."""
-    try:
-        return loads(text.decode())
-    except ValueError:
-        return text
-
-
-def _bytes(text: str | bytes) -> bytes:
-    return text.encode("utf-8", "surrogatepass") if isinstance(text, str) else text
+def _show(text: bytes) -> str:
+    return repr(text.decode("utf-8", "backslashreplace"))
 
 
 def _is_called(kind: type, name: str) -> bool:

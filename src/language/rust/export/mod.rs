@@ -78,7 +78,7 @@ fn module(plan: &Plan<'_>, entry: &str, tests: &[ExportedTest], attribute: &str)
     );
     for test in tests {
         let ExportedTest { name, description, .. } = test;
-        let call = test.call(rust);
+        let call = test.chained_call(rust);
         module.push_str(&format!(
             "\n// {description}\n#[test]\n{attribute}fn {name}() {{\n    SUBJECT.{call};\n}}\n"
         ));

@@ -1,24 +1,31 @@
 //! Reads and compares JSON with its types: an integer is exact, and is not a float.
 
+const TAGS: [&str; 7] = ["$float", "$bytes", "$repr", "$date", "$time", "$datetime", "$duration"];
+const MAX_DEPTH: usize = 769;
+
 pub enum Json {
-    /// An integer, `true`, `false` or `null`.
+    /// An integer without leading zeros, `true`, `false` or `null`.
     Word(String),
+    /// A finite one.
     Float(f64),
     /// UTF-16, in which an escape is one unit.
     Text(Vec<u16>),
+    Tagged(&'static str, String),
     List(Vec<Json>),
     Map(Vec<(Json, Json)>),
 }
 
 impl Json {
-    pub fn read(mut text: &str) -> Option<Self> {
-        value(&mut text).filter(|_| text.trim().is_empty())
+    pub fn read(text: &[u8]) -> Option<Self> {
+        let mut text = std::str::from_utf8(text).ok()?;
+        value(&mut text, 0).filter(|_| text.bytes().all(|byte| byte.is_ascii_whitespace()))
     }
 
     pub fn same(&self, other: &Self, tolerance: Option<f64>) -> bool {
         match (self, other, tolerance) {
             (Self::Word(a), Self::Word(b), _) => a == b,
             (Self::Text(a), Self::Text(b), _) => a == b,
+            (Self::Tagged(a, x), Self::Tagged(b, y), _) => (a, x) == (b, y),
             (Self::Float(a), Self::Float(b), None) => a.to_bits() == b.to_bits(),
             (Self::List(a), Self::List(b), _) => {
                 a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same(b, tolerance))
@@ -35,79 +42,110 @@ impl Json {
         }
     }
 
-    /// A string's content, or the text of a value such as `{"$date":"2024-02-29"}`.
-    pub fn plain(&self) -> Option<String> {
+    /// The content of a string, or of a value such as `{"$date":"2024-02-29"}`.
+    pub fn plain(&self) -> Option<Vec<u8>> {
         match self {
-            Self::Text(units) => String::from_utf16(units).ok(),
-            Self::Map(entries) if entries.len() == 1 && entries[0].0.plain()?.starts_with('$') => {
-                entries[0].1.plain()
-            }
+            Self::Text(units) => Some(char::decode_utf16(units.iter().copied()).flat_map(bytes).collect()),
+            Self::Tagged("$bytes", hex) => (0..hex.len())
+                .step_by(2)
+                .map(|at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok())
+                .collect(),
+            Self::Tagged(_, text) => Some(text.clone().into_bytes()),
             _ => None,
         }
     }
 
     fn number(&self) -> Option<f64> {
         match self {
-            Self::Word(digits) => digits.parse().ok(),
+            Self::Word(digits) => digits.parse().ok().filter(|number: &f64| number.is_finite()),
             Self::Float(number) => Some(*number),
             _ => None,
         }
     }
 }
 
-fn eat(text: &mut &str, sign: char) -> bool {
-    *text = text.trim_start();
-    text.strip_prefix(sign).map(|rest| *text = rest).is_some()
+/// UTF-8, in which a surrogate may stand alone.
+fn bytes(character: Result<char, std::char::DecodeUtf16Error>) -> Vec<u8> {
+    match character.map_err(|alone| alone.unpaired_surrogate()) {
+        Ok(character) => character.to_string().into_bytes(),
+        Err(code) => vec![0xed, 0x80 | (code >> 6 & 0x3f) as u8, 0x80 | (code & 0x3f) as u8],
+    }
 }
 
-fn value(text: &mut &str) -> Option<Json> {
-    if eat(text, '[') {
-        let mut elements = Vec::new();
-        while !eat(text, ']') {
-            elements.push(value(text)?);
-            eat(text, ',');
+fn eat(text: &mut &str, token: &str) -> bool {
+    *text = text.trim_start_matches(|c: char| c.is_ascii_whitespace());
+    text.strip_prefix(token).map(|rest| *text = rest).is_some()
+}
+
+fn value(text: &mut &str, depth: usize) -> Option<Json> {
+    if depth > MAX_DEPTH {
+        None
+    } else if eat(text, "[") {
+        items(text, "]", |text| value(text, depth + 1)).map(Json::List)
+    } else if eat(text, "{") {
+        let member =
+            |text: &mut &str| Some((string(text)?, eat(text, ":").then(|| value(text, depth + 1))??));
+        items(text, "}", member).map(object)
+    } else if text.starts_with('"') {
+        string(text)
+    } else if let Some(name) = ["null", "true", "false"].into_iter().find(|name| eat(text, name)) {
+        Some(Json::Word(name.into()))
+    } else {
+        number(text)
+    }
+}
+
+fn items<T>(text: &mut &str, close: &str, item: impl Fn(&mut &str) -> Option<T>) -> Option<Vec<T>> {
+    let mut items = Vec::new();
+    while !eat(text, close) {
+        (items.is_empty() || eat(text, ",")).then_some(())?;
+        items.push(item(text)?);
+    }
+    Some(items)
+}
+
+fn object(mut pairs: Vec<(Json, Json)>) -> Json {
+    if let [(Json::Text(key), content)] = &mut pairs[..] {
+        let key = String::from_utf16_lossy(key);
+        let is_pair = |pair: &Json| matches!(pair, Json::List(pair) if pair.len() == 2);
+        match (TAGS.into_iter().find(|tag| *tag == key), content) {
+            (Some(tag), Json::Text(units)) => {
+                let text = String::from_utf16_lossy(units);
+                // A time of day with an offset is none that suitesmith knows.
+                if tag != "$time" || !text.contains(['+', '-']) {
+                    return Json::Tagged(tag, if tag == "$bytes" { text.to_lowercase() } else { text });
+                }
+            }
+            (_, Json::List(listed)) if key == "$map" && listed.iter().all(is_pair) => {
+                let pair =
+                    |pair| if let Json::List(pair) = pair { <[Json; 2]>::try_from(pair).ok() } else { None };
+                pairs = listed.drain(..).filter_map(pair).map(Into::into).collect();
+            }
+            _ => {}
         }
-        return Some(Json::List(elements));
     }
-    if eat(text, '{') {
-        return object(text);
+    let mut entries: Vec<(Json, Json)> = Vec::new();
+    for (key, value) in pairs {
+        entries.retain(|(earlier, _)| !earlier.same(&key, None));
+        entries.push((key, value));
     }
-    if eat(text, '"') {
-        return string(text);
-    }
-    let in_word = |c: char| c.is_ascii_alphanumeric() || ".+-".contains(c);
-    let (word, rest) = text.split_at(text.find(|c| !in_word(c)).unwrap_or(text.len()));
+    Json::Map(entries)
+}
+
+fn number(text: &mut &str) -> Option<Json> {
+    let (word, rest) = text.split_at(text.find(|c| !"0123456789+-.eE".contains(c)).unwrap_or(text.len()));
     *text = rest;
-    let is_float = word.contains(['.', 'e', 'E']);
-    word.parse()
-        .ok()
-        .filter(|_| is_float)
-        .map(Json::Float)
-        .or((!word.is_empty()).then(|| Json::Word(word.into())))
-}
-
-fn object(text: &mut &str) -> Option<Json> {
-    let mut entries = Vec::new();
-    while !eat(text, '}') {
-        entries.push((value(text)?, eat(text, ':').then(|| value(text))??));
-        eat(text, ',');
-    }
-    // The pairs of a map whose keys are not strings have no order either.
-    if let [(key, Json::List(pairs))] = &mut entries[..] {
-        if key.plain().as_deref() == Some("$map") {
-            let pair =
-                |pair| if let Json::List(pair) = pair { <[Json; 2]>::try_from(pair).ok() } else { None };
-            return pairs
-                .drain(..)
-                .map(|entry| pair(entry).map(Into::into))
-                .collect::<Option<_>>()
-                .map(Json::Map);
-        }
-    }
-    Some(Json::Map(entries))
+    let number: f64 = word.parse().ok().filter(|_| !word.starts_with(['+', '.']))?;
+    Some(match (word.contains(['.', 'e', 'E']), word.trim_start_matches(['-', '0'])) {
+        (true, _) if number.is_finite() => Json::Float(number),
+        (true, _) => Json::Tagged("$float", number.to_string()),
+        (false, "") => Json::Word("0".into()),
+        (false, digits) => Json::Word(format!("{}{digits}", if number < 0.0 { "-" } else { "" })),
+    })
 }
 
 fn string(text: &mut &str) -> Option<Json> {
+    eat(text, "\"").then_some(())?;
     let (mut units, mut rest) = (Vec::new(), text.chars());
     loop {
         match rest.next()? {

@@ -13,6 +13,12 @@ pub struct Subject {
     pub tolerance: Option<f64>,
 }
 
+/// What the subject gave for an input that is not valid.
+pub struct Rejection {
+    error: &'static str,
+    message: String,
+}
+
 /// The subject whose entry is this function.
 #[macro_export]
 macro_rules! subject {
@@ -22,12 +28,12 @@ macro_rules! subject {
             run: |bytes| {
                 use $crate::support::answer::*;
                 let Some(input) = $crate::support::Argument::of(bytes) else {
-                    return Answer::Rejected("Utf8Error", String::new());
+                    return Answer::Rejected("Utf8Error", "the input is not UTF-8".into());
                 };
                 let result = Probe($entry(input));
                 match (&result).verdict() {
                     Ok(value) => (&&&Probe(value)).answer(),
-                    Err(error) => (&&&Probe(error)).answer().rejection("Err"),
+                    Err(error) => (&&&Probe(error)).answer().rejection(std::any::type_name_of_val(error)),
                 }
             },
         }
@@ -55,15 +61,17 @@ impl Subject {
     #[track_caller]
     pub fn returns(&self, input: impl AsRef<[u8]>, json: &str) {
         let (actual, printed) = self.accepts(input);
-        let holds = if printed { self.spells(&actual, json) } else { self.same(json, &actual) };
+        let compare = if printed { Self::spells } else { Self::same };
+        let holds = compare(self, actual.as_bytes(), json.as_bytes());
         assert!(holds, "expected {json}, got {actual}");
     }
 
     #[track_caller]
     pub fn prints(&self, input: impl AsRef<[u8]>, text: impl AsRef<[u8]>) {
-        let ((actual, printed), text) = (self.accepts(input), String::from_utf8_lossy(text.as_ref()));
-        let holds = if printed { self.same_text(&text, &actual) } else { self.spells(&text, &actual) };
-        assert!(holds, "expected {text:?}, got {actual:?}");
+        let (actual, printed) = self.accepts(input);
+        let compare = if printed { Self::same_text } else { Self::spells };
+        let holds = compare(self, text.as_ref(), actual.as_bytes());
+        assert!(holds, "expected {:?}, got {actual:?}", String::from_utf8_lossy(text.as_ref()));
     }
 
     /// The result, and whether it is text and not JSON.
@@ -77,9 +85,10 @@ impl Subject {
     }
 
     #[track_caller]
-    pub fn rejects(&self, input: impl AsRef<[u8]>) {
-        if let Answer::Value(actual) | Answer::Text(actual) = (self.run)(input.as_ref()) {
-            panic!("expected a rejection, got {actual}");
+    pub fn rejects(&self, input: impl AsRef<[u8]>) -> Rejection {
+        match (self.run)(input.as_ref()) {
+            Answer::Value(actual) | Answer::Text(actual) => panic!("expected a rejection, got {actual}"),
+            Answer::Rejected(error, message) => Rejection { error, message },
         }
     }
 
@@ -87,16 +96,15 @@ impl Subject {
         (self.run)(input.as_ref());
     }
 
-    fn same(&self, a: &str, b: &str) -> bool {
+    fn same(&self, a: &[u8], b: &[u8]) -> bool {
         a == b || Json::read(a).zip(Json::read(b)).is_some_and(|(a, b)| a.same(&b, self.tolerance))
     }
 
     /// Under a tolerance, words that are numbers compare as numbers.
-    fn same_text(&self, a: &str, b: &str) -> bool {
-        fn words(text: &str) -> Vec<String> {
+    fn same_text(&self, a: &[u8], b: &[u8]) -> bool {
+        fn words(text: &[u8]) -> Vec<&[u8]> {
             let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b".+-".contains(byte);
-            let words = text.as_bytes().chunk_by(|a, b| in_word(a) && in_word(b));
-            words.map(|word| word.escape_ascii().to_string()).collect()
+            text.chunk_by(|a, b| in_word(a) && in_word(b)).collect()
         }
         let (ours, theirs) = (words(a), words(b));
         let close = || ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| self.same(a, b));
@@ -104,10 +112,24 @@ impl Subject {
     }
 
     /// A value may be printed as it is, with or without a line end, or as JSON.
-    fn spells(&self, text: &str, json: &str) -> bool {
-        let line = text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(text);
-        let plain = Json::read(json).and_then(|value| value.plain());
-        self.same(text, json)
-            || plain.is_some_and(|plain| [text, line].iter().any(|text| self.same_text(&plain, text)))
+    fn spells(&self, text: &[u8], json: &[u8]) -> bool {
+        let line = text.strip_suffix(b"\r\n").or(text.strip_suffix(b"\n")).unwrap_or(text);
+        let plain = Json::read(json).and_then(|value| value.plain()).unwrap_or_else(|| json.to_vec());
+        self.same_text(&plain, text) || self.same_text(&plain, line) || self.same(json, text)
+    }
+}
+
+impl Rejection {
+    /// The name of the error's type.
+    #[track_caller]
+    pub fn error(self, expected: &str) -> Self {
+        assert!(self.error == expected, "expected {expected}, got {}", self.error);
+        self
+    }
+
+    #[track_caller]
+    pub fn message(self, expected: &str) -> Self {
+        assert!(self.message == expected, "expected {expected:?}, got {:?}", self.message);
+        self
     }
 }

@@ -1,0 +1,88 @@
+//! Stores any tests as a run's suite, and tells which of them fail under `replay` or under an export's runner.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use crate::support::{Sandbox, finish};
+
+/// A subject, as the `[subject]` table and the files of its campaign.
+pub(super) struct Subject<'a> {
+    pub table: &'a str,
+    pub files: &'a [(&'a str, &'a str)],
+}
+
+pub(super) const MANIFEST: (&str, &str) = (
+    "Cargo.toml",
+    "[package]\nname = 'my-subject'\nedition = '2021'\n[lib]\npath = 'harness.rs'\n[workspace]",
+);
+
+pub(super) struct Suite(pub Sandbox);
+
+impl Suite {
+    pub(super) fn new(subject: &Subject<'_>) -> Self {
+        let campaign =
+            |table: &str| format!("[grammar]\nfiles = ['g.grammar']\n[subject]\ntimeout = '20s'\n{table}");
+        let sandbox = Sandbox::new(subject.files);
+        sandbox.write("g.grammar", "s ::= 'a' ;");
+        // Any run will do for the folder, and this one builds no adapter.
+        sandbox.write("c.toml", campaign("adapter = 'exec'\ncommand = ['cat']"));
+        sandbox.run(&["run", "c.toml", "--out", "run", "--jobs", "1"], 0);
+        sandbox.write("c.toml", campaign(subject.table));
+        Self(sandbox)
+    }
+
+    /// Each test is an input and the JSON of its oracle, and is known by its index.
+    pub(super) fn store<'a>(&self, tests: impl IntoIterator<Item = (&'a [u8], String)>) {
+        let mut lines = String::new();
+        for (index, (input, oracle)) in tests.into_iter().enumerate() {
+            let name = format!("case_{index}_end");
+            self.0.write(&format!("run/suite/{name}"), input);
+            let covers = format!(r#"[{{"function":"{name}","line":1,"label":""}}]"#);
+            lines += &format!(
+                "{{\"format\":1,\"file\":\"suite/{name}\",\"oracle\":{oracle},\"covers\":{covers}}}\n"
+            );
+        }
+        self.0.write("run/suite.jsonl", lines);
+    }
+
+    /// The tests that `replay` fails, and all that it said.
+    pub(super) fn replay(&self, settings: &[&str]) -> (BTreeSet<usize>, String) {
+        let ran = self.0.run(&[&["replay", "run", "--junit", "replay.xml"], settings].concat(), 1);
+        let report = self.0.read("replay.xml");
+        (indices(report.split("<testcase").filter(|test| test.contains("<failure"))), ran.stdout)
+    }
+
+    pub(super) fn export(&self, format: &str, settings: &[&str]) {
+        self.0.run(&[&["export", "run", "--format", format, "--out", "out"], settings].concat(), 0);
+    }
+
+    /// The exported tests whose assertions fail, and all that their runner said.
+    pub(super) fn failing(&self, format: &str) -> (BTreeSet<usize>, String) {
+        let (line, is_failure): (&str, fn(&&str) -> bool) = match format {
+            "pytest" => {
+                ("pytest -q --tb=no", |line| line.starts_with("FAILED") && line.contains(" expected "))
+            }
+            "node" => ("node --test --test-reporter=tap c.test.cjs", |line| line.starts_with("not ok")),
+            "junit" => ("mvn -B -q test", |line| line.ends_with("<<< FAILURE!")),
+            "cargo" => ("cargo test --offline", |line| line.ends_with("... FAILED")),
+            "c" => ("sh run.sh", |line| line.starts_with("not ok")),
+            _ => panic!("no runner for {format}"),
+        };
+        let mut command = Command::new("sh");
+        command.args(["-c", line]).current_dir(self.0.path("out")).env_remove("CARGO_TARGET_DIR");
+        command.env("MAVEN_OPTS", "-XX:TieredStopAtLevel=1").env("PYTHONDONTWRITEBYTECODE", "1");
+        let ran = finish(command.env("COLUMNS", "200"));
+        let said = format!("{}\n{}", ran.stdout, ran.stderr);
+        // These end a test for another reason than its assertion.
+        let is_error = |line: &&str| {
+            line.ends_with("<<< ERROR!")
+                || format == "pytest" && line.starts_with("FAILED") && !is_failure(line)
+        };
+        assert_eq!(said.lines().find(is_error), None, "{said}");
+        (indices(said.lines().filter(is_failure)), said)
+    }
+}
+
+fn indices<'a>(texts: impl Iterator<Item = &'a str>) -> BTreeSet<usize> {
+    texts.filter_map(|text| text.split_once("case_")?.1.split_once("_end")?.0.parse().ok()).collect()
+}
