@@ -61,11 +61,7 @@ class CSubject(Subject):
         return compiles(CLANG, *self.flags(), "-O0" if changes else "-O2", "-c", *files, cwd=folder)
 
     def driver_key(self) -> str:
-        return self._driver_key
-
-    @cached_property
-    def _driver_key(self) -> str:
-        return store.digest(DRIVER, self.harness, self.flags())
+        return store.digest(DRIVER, self.harness, self.key)
 
     def driver(self, build: Path) -> Command:
         def compile_harness(folder: Path) -> None:
@@ -179,7 +175,13 @@ class Lua(CSubject):
         return sorted({path.name for pattern in patterns for path in self.package.glob(pattern)})
 
     def flags(self) -> list[str]:
-        return super().flags() + [flag for flag in self._keys["flags"] if flag.startswith("-D")]
+        return [*super().flags(), f"-I{self.harness.parent}", *self._defines()]
+
+    def _defines(self) -> list[str]:
+        return [flag for flag in self._keys["flags"] if flag.startswith("-D")]
+
+    def build_settings(self) -> list[object]:
+        return [*self._defines(), *sorted(self.harness.parent.glob("*.h"))]
 
     def own_tests(self, build: Path) -> Iterator[Command]:
         return iter(())

@@ -55,6 +55,10 @@ class Subject(ABC):
         """What to `--set` in every run."""
         return []
 
+    def build_settings(self) -> list[object]:
+        """The flags and files that a build depends on, beside the package."""
+        return []
+
     def prepare(self) -> None:
         store.folder(self.package, self.fetch)
         for path in self.campaign_files():
@@ -68,7 +72,7 @@ class Subject(ABC):
 
     @cached_property
     def key(self) -> str:
-        return store.digest(self.title, self.sources)
+        return store.digest(self.title, self.sources, *self.build_settings())
 
     def changes(self, fault: Fault) -> Changes:
         source = self.sources[fault.file]

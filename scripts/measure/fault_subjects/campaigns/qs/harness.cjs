@@ -3,7 +3,7 @@
 
 const { join } = require("node:path");
 const { inspect } = require("node:util");
-const qs = require(join(__dirname, "package"));
+const qs = require(join(__dirname, "package/lib"));
 
 /** The options that JSON cannot spell. @type {Map<unknown, unknown>} */
 const NAMED = new Map();
