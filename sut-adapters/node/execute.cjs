@@ -11,7 +11,7 @@ const [VALUE, REJECTED, CRASH, TIMEOUT] = [0, 2, 3, 4];
 const MAX_MESSAGE = 2000;
 
 /** @typedef {{ kind: number, fields: string[], exiting?: boolean }} Outcome */
-/** @typedef {{ directory: string, max_output: number, config: { entry: string, rejects?: string[] } }} Hello */
+/** @typedef {{ directory: string, max_output: number, mutants?: boolean, config: { entry: string, rejects?: string[] } }} Hello */
 
 /** @type {(entry: (text: string) => unknown, hello: Hello) => (text: string) => Promise<Outcome>} */
 function executor(entry, hello) {
@@ -87,4 +87,4 @@ function locationOf(error, directory) {
   return place.startsWith(directory + path.sep) ? place.slice(directory.length + 1) : place;
 }
 
-module.exports = { executor };
+module.exports = { CRASH, TIMEOUT, executor };

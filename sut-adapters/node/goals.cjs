@@ -68,4 +68,4 @@ function wellFormed(text) {
   return text.replace(/\p{Surrogate}/gu, "\ufffd");
 }
 
-module.exports = { Goals, spell };
+module.exports = { Goals, spell, wellFormed };

@@ -76,11 +76,11 @@ function installHooks(sources) {
   }
 }
 
-/** @type {(entry: string, directory: string) => Promise<(text: string) => unknown>} */
-async function loadEntry(entry, directory) {
+/** @type {(entry: string, directory: string, load?: (url: string) => Promise<any>) => Promise<(text: string) => unknown>} */
+async function loadEntry(entry, directory, load = (/** @type {string} */ url) => import(url)) {
   const colon = entry.lastIndexOf(":");
   const [file, name] = [entry.slice(0, colon), entry.slice(colon + 1)];
-  const exports = await import(pathToFileURL(path.resolve(directory, file)).href);
+  const exports = await load(pathToFileURL(path.resolve(directory, file)).href);
   // What a CommonJS module exports is sure to be found only under `default`.
   for (const root of [exports, exports.default]) {
     let [holder, target] = [undefined, root];
@@ -95,4 +95,4 @@ function withoutMark(text) {
   return text.replace(/^\ufeff/, "");
 }
 
-module.exports = { StartError, instrumentAll, installHooks, loadEntry };
+module.exports = { StartError, instrumentAll, installHooks, loadEntry, ownParser, withoutMark };

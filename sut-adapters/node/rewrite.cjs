@@ -1,11 +1,9 @@
 // Puts calls of probes into JavaScript source, keeping every line in its place and every evaluation in order.
 "use strict";
 
-/** The global through which instrumented code finds the probes. */
-const PROBES = "__suitesmith";
-const MAX_LABEL = 80;
+const { Splicer, call, isFunction, isNegation, literalOf, parse, unparenthesised } = require("./syntax.cjs");
+
 const WORD = /^[\w$.-]{2,40}$/;
-const LINE_BREAKS = /\r\n|[\n\r\u2028\u2029]/g;
 
 /** The probe for each operator. */
 const COMPARISONS = new Map([
@@ -27,71 +25,39 @@ const SEARCHES = new Map([
   ["has", "includes"],
   ["indexOf", "indexOf"],
 ]);
-const SIMPLE_STATEMENT = /^(Expression|Return|Throw)Statement|VariableDeclaration|PropertyDef|ExportDefault/;
 
 /** @typedef {any} Node A node of an ESTree. */
 /** @typedef {import("./goals.cjs").Goals} Goals */
-/** @typedef {Map<Node, () => string>} Replacements How to write some of a node's children. */
 
 /** @type {(source: string, acorn: any, goals: Goals) => string} */
 function instrument(source, acorn, goals) {
-  /** @param {string} sourceType */
-  const parse = (sourceType) => {
-    /** @type {Set<number>} */
-    const semicolons = new Set();
-    const tree = acorn.parse(source, {
-      ecmaVersion: "latest",
-      sourceType,
-      locations: true,
-      preserveParens: true,
-      allowReturnOutsideFunction: true,
-      onInsertedSemicolon: (/** @type {number} */ place) => semicolons.add(place),
-    });
-    return { tree, semicolons };
-  };
-  let parsed;
-  try {
-    parsed = parse("script");
-  } catch {
-    parsed = parse("module");
-  }
-  const { tree, semicolons } = parsed;
-  const rewritten = new Rewriter(source, semicolons, goals).value(tree);
-  return source.slice(0, tree.start) + rewritten + source.slice(tree.end);
+  return new Rewriter(source, parse(source, acorn), goals).write();
 }
 
-class Rewriter {
+class Rewriter extends Splicer {
   /**
    * The index of the enclosing function. Code outside functions runs on loading, where no input can steer it,
    * and is left alone.
    */
   owner = -1;
-  /** @type {Node[]} */
-  ancestors = [];
 
   /**
    * @param {string} source
-   * @param {Set<number>} semicolons where statements end without one
+   * @param {import("./syntax.cjs").Parsed} parsed
    * @param {Goals} goals
    */
-  constructor(source, semicolons, goals) {
-    this.source = source;
-    this.semicolons = semicolons;
+  constructor(source, parsed, goals) {
+    super(source, parsed);
     this.goals = goals;
   }
 
-  /** The new text of any node. @type {(node: Node) => string} */
-  value(node) {
+  /** @type {(node: Node) => string | undefined} */
+  rewrite(node) {
     if (node.type === "Literal" && typeof node.value === "string" && WORD.test(node.value)) {
       this.goals.constant(node.value);
     }
-    this.ancestors.push(node);
-    let text;
-    if (isFunction(node)) text = this.function(node);
-    else text = (this.owner >= 0 && this.branching(node)) || this.splice(node);
-    this.ancestors.pop();
-    // A closing parenthesis of ours could join the statement to the next line.
-    return this.semicolons.has(node.end) && SIMPLE_STATEMENT.test(node.type) ? `${text};` : text;
+    if (isFunction(node)) return this.function(node);
+    return this.owner >= 0 ? this.branching(node) : undefined;
   }
 
   /** The new text of an expression whose truth decides something. @type {(node: Node) => string} */
@@ -156,7 +122,7 @@ class Rewriter {
     const { left, right } = node;
     const goal = this.outcomes(node);
     for (const operand of [left, right]) this.goals.constant(literalOf(operand));
-    const lineBreaks = this.source.slice(left.end, right.start).match(LINE_BREAKS)?.join("") ?? "";
+    const lineBreaks = this.lineBreaks(left.end, right.start);
     return call(comparisonOf(node), goal, this.value(left), lineBreaks + this.value(right));
   }
 
@@ -227,19 +193,6 @@ class Rewriter {
     return this.splice(node, replacements);
   }
 
-  /** The node's source with the new text of its children. @type {(node: Node, some?: Replacements) => string} */
-  splice(node, some) {
-    let text = "";
-    let place = node.start;
-    for (const child of childrenOf(node)) {
-      // In `export { a }` two nodes share one name.
-      if (child.start < place) continue;
-      text += this.source.slice(place, child.start) + (some?.get(child)?.() ?? this.value(child));
-      place = child.end;
-    }
-    return text + this.source.slice(place, node.end);
-  }
-
   /** @type {(node: Node, ...conditions: Node[]) => string} */
   testing(node, ...conditions) {
     return this.splice(node, new Map(conditions.map((condition) => [condition, () => this.test(condition)])));
@@ -248,18 +201,6 @@ class Rewriter {
   /** Passes one child through a probe. @type {(node: Node, child: Node, probe: string, ...first: number[]) => string} */
   wrapping(node, child, probe, ...first) {
     return this.splice(node, new Map([[child, () => call(probe, ...first, this.argument(child))]]));
-  }
-
-  /** A block with one more statement, after any "use strict". @type {(block: Node, statement: string) => string} */
-  prefixed(block, statement) {
-    const last = block.body.findLast((/** @type {Node} */ child) => child.directive !== undefined);
-    if (!last) return `{${statement};${this.splice(block).slice(1)}`;
-    return this.splice(block, new Map([[last, () => `${this.value(last)}${statement};`]]));
-  }
-
-  /** @type {(node: Node) => string} */
-  argument(node) {
-    return node.type === "SequenceExpression" ? `(${this.value(node)})` : this.value(node);
   }
 
   /** Adds both goals of a condition, and returns the first. @type {(node: Node, yes?: string, no?: string) => number} */
@@ -275,14 +216,6 @@ class Rewriter {
     return this.goals.branch(this.owner, node.loc.start.line, node.loc.start.column + 1, label);
   }
 
-  /** The node's source, on one line and cut to the length of a label. @type {(node: Node) => string} */
-  text(node) {
-    const text = this.source
-      .slice(node.start, Math.min(node.end, node.start + 500))
-      .replace(/\s*\n\s*/g, " ");
-    return text.length <= MAX_LABEL ? text : `${text.slice(0, MAX_LABEL - 1)}…`;
-  }
-
   /** The name of the function that is being rewritten, or of what it is stored in. @type {(node: Node) => string} */
   nameOf(node) {
     const holder = this.ancestors.at(-2);
@@ -293,23 +226,6 @@ class Rewriter {
     const className = isMember && this.ancestors.at(-4).id?.name;
     return className ? `${className}.${this.text(name)}` : this.text(name);
   }
-}
-
-/** The space keeps the call apart from a keyword. @type {(probe: unknown, ...values: unknown[]) => string} */
-function call(probe, ...values) {
-  return ` ${PROBES}.${probe}(${values.join(",")})`;
-}
-
-/** In the order of the source. @type {(node: Node) => Node[]} */
-function childrenOf(node) {
-  // The key of `{ a = 1 }` is also the start of its value.
-  if (node.shorthand) return [node.value];
-  const children = [];
-  for (const field of Object.values(node)) {
-    if (Array.isArray(field)) for (const child of field) child && children.push(child);
-    else if (field?.type) children.push(field);
-  }
-  return children.sort((a, b) => a.start - b.start);
 }
 
 /** The probe for a comparison that has a measure. @type {(node: Node) => string | undefined} */
@@ -333,26 +249,4 @@ function searchOf(node) {
   return callee.object.type === "Super" ? undefined : SEARCHES.get(callee.property.name);
 }
 
-/** The value of a primitive literal; nothing for any other node. @type {(node: Node) => unknown} */
-function literalOf(node) {
-  if (node.type === "Literal") return node.regex ? undefined : node.value;
-  const isNegative = node.type === "UnaryExpression" && node.operator === "-";
-  return isNegative && typeof node.argument.value === "number" ? -node.argument.value : undefined;
-}
-
-/** @type {(node: Node) => Node} */
-function unparenthesised(node) {
-  return node.type === "ParenthesizedExpression" ? unparenthesised(node.expression) : node;
-}
-
-/** @type {(node: Node) => boolean} */
-function isNegation(node) {
-  return node.type === "UnaryExpression" && node.operator === "!";
-}
-
-/** @type {(node: Node) => boolean} */
-function isFunction(node) {
-  return node.type.includes("Function");
-}
-
-module.exports = { PROBES, instrument };
+module.exports = { instrument };

@@ -48,9 +48,17 @@ const FILES: &[(&str, &str)] = embed!["node":
     "hooks.mjs",
     "loader.cjs",
     "main.cjs",
+    "mutants/factory.cjs",
+    "mutants/modules.cjs",
+    "mutants/operators.cjs",
+    "mutants/rewrite.cjs",
+    "mutants/serve.cjs",
+    "mutants/sites.cjs",
     "probes.cjs",
     "rewrite.cjs",
+    "syntax.cjs",
     "values.cjs",
+    "wire.cjs",
 ];
 
 impl Language for Keys {

@@ -1,0 +1,126 @@
+// Answers requests where the goals are mutants. Each request gets a newly loaded subject.
+"use strict";
+
+const { realpathSync } = require("node:fs");
+const { pathToFileURL } = require("node:url");
+const { CRASH, TIMEOUT, executor } = require("../execute.cjs");
+const { wellFormed } = require("../goals.cjs");
+const { loadEntry } = require("../loader.cjs");
+const { PROBES } = require("../syntax.cjs");
+const wire = require("../wire.cjs");
+const { Modules } = require("./modules.cjs");
+const { Sites } = require("./sites.cjs");
+
+/** @typedef {import("../execute.cjs").Hello} Hello */
+
+const NO_RECORD = { steps: 0, covered: [], near: [], operands: [] };
+/** The bytes of a `try` before its input. */
+const TRY_HEAD = 13;
+
+/** @type {(hello: Hello, files: string[]) => Promise<never>} */
+async function serveMutants(hello, files) {
+  const sites = new Sites();
+  const { run, ownNumbers, wireNumbers } = await start(hello, files, sites).catch((error) =>
+    wire.refuse(error, hello.config.entry),
+  );
+  for (;;) {
+    const frame = wire.request();
+    if (frame[0] === wire.RETIRE) {
+      for (let at = 1; at < frame.length; at += 4) sites.retire(ownNumbers[frame.readUInt32LE(at)]);
+    } else if (frame[0] === wire.RUN) {
+      sites.watch(Boolean(frame[1] & wire.FULL));
+      const outcome = await run(frame.toString("utf8", 2), Infinity);
+      wire.reply(
+        outcome,
+        { steps: sites.steps, covered: sites.covered, near: sites.near(), operands: [] },
+        wireNumbers,
+      );
+    } else if (frame[0] === wire.TRY) {
+      sites.switchOn(ownNumbers[frame.readUInt32LE(1)]);
+      wire.reply(
+        await run(frame.toString("utf8", TRY_HEAD), Number(frame.readBigUInt64LE(5))),
+        NO_RECORD,
+        wireNumbers,
+      );
+    }
+  }
+}
+
+/**
+ * @param {Hello} hello
+ * @param {string[]} given
+ * @param {Sites} sites
+ */
+async function start(hello, given, sites) {
+  const files = [...new Set(given.map((file) => realpathSync(file)))];
+  const modules = new Modules(files, sites);
+  Object.defineProperty(globalThis, PROBES, { value: sites.seal() });
+  const run = await runner(hello, modules, sites);
+  const { mutants } = sites;
+  const ownNumbers = [...mutants.keys()].sort((a, b) => {
+    return (
+      mutants[a].file - mutants[b].file ||
+      mutants[a].line - mutants[b].line ||
+      mutants[a].column - mutants[b].column
+    );
+  });
+  const wireNumbers = new Uint32Array(mutants.length);
+  const listed = ownNumbers.map((own, number) => {
+    wireNumbers[own] = number;
+    const { file, line, column, text } = mutants[own];
+    return { file, line, column, change: wellFormed(text) };
+  });
+  wire.ready({ files, mutants: listed });
+  return { run, ownNumbers, wireNumbers };
+}
+
+/** @type {(hello: Hello, modules: Modules, sites: Sites) => Promise<(text: string, steps: number) => Promise<import("../execute.cjs").Outcome>>} */
+async function runner(hello, modules, sites) {
+  const load = () =>
+    loadEntry(hello.config.entry, hello.directory, (url) =>
+      modules.import(pathToFileURL(realpathSync(new URL(url))).href),
+    );
+  await load();
+  const loadLimit = 10 * sites.steps + 10_000;
+  modules.keepPackages();
+  const tidy = tidier();
+  // A second load that fails by itself would count against every mutant.
+  modules.forget();
+  await load();
+
+  let [limit, isLoaded] = [0, false];
+  const execute = executor(async (text) => {
+    sites.allow(loadLimit);
+    const entry = await load();
+    isLoaded = true;
+    sites.allow(limit);
+    return entry(text);
+  }, hello);
+  return async (text, steps) => {
+    [limit, isLoaded] = [steps, false];
+    modules.forget();
+    tidy();
+    const outcome = await execute(text);
+    if (!isLoaded) return { ...outcome, kind: CRASH, fields: ["does not load", outcome.fields[1], ""] };
+    return sites.steps > limit ? { ...outcome, kind: TIMEOUT, fields: ["", "", ""] } : outcome;
+  };
+}
+
+/** Gives what takes away the globals and the timers that the subject makes from now on. */
+function tidier() {
+  /** @type {NodeJS.Timeout[]} */
+  const timers = [];
+  for (const name of ["setTimeout", "setInterval"]) {
+    /** @type {ProxyHandler<Function>} */
+    const noting = { apply: (set, _, values) => timers[timers.push(set(...values)) - 1] };
+    Reflect.set(globalThis, name, new Proxy(Reflect.get(globalThis, name), noting));
+  }
+  const known = new Set(Object.keys(globalThis));
+  return () => {
+    timers.splice(0).forEach(clearTimeout);
+    for (const name of Object.keys(globalThis))
+      if (!known.has(name)) Reflect.deleteProperty(globalThis, name);
+  };
+}
+
+module.exports = { serveMutants };
