@@ -16,6 +16,7 @@ const FILES: &[(&str, &str)] = embed!["jvm":
     "pom.xml",
     "src/suitesmith/Agent.java",
     "src/suitesmith/Analysis.java",
+    "src/suitesmith/Arithmetic.java",
     "src/suitesmith/Body.java",
     "src/suitesmith/CallGraph.java",
     "src/suitesmith/Classes.java",
@@ -28,9 +29,14 @@ const FILES: &[(&str, &str)] = embed!["jvm":
     "src/suitesmith/Flow.java",
     "src/suitesmith/Goals.java",
     "src/suitesmith/Hierarchy.java",
+    "src/suitesmith/Infections.java",
     "src/suitesmith/Labels.java",
     "src/suitesmith/Library.java",
     "src/suitesmith/Main.java",
+    "src/suitesmith/MutantClasses.java",
+    "src/suitesmith/MutantServer.java",
+    "src/suitesmith/MutantSites.java",
+    "src/suitesmith/Mutations.java",
     "src/suitesmith/Outcome.java",
     "src/suitesmith/PointsTo.java",
     "src/suitesmith/Probes.java",
@@ -38,11 +44,13 @@ const FILES: &[(&str, &str)] = embed!["jvm":
     "src/suitesmith/Settings.java",
     "src/suitesmith/Sources.java",
     "src/suitesmith/StartException.java",
+    "src/suitesmith/Switches.java",
     "src/suitesmith/Table.java",
     "src/suitesmith/Uses.java",
     "src/suitesmith/Values.java",
     "src/suitesmith/Watch.java",
     "src/suitesmith/Watcher.java",
+    "src/suitesmith/Wire.java",
 ];
 
 const INSTALL: &str = "install a JDK, 11 or later, or name its `java` with `interpreter` in [subject]";
@@ -92,6 +100,12 @@ pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
     arguments.extend(sources.iter().map(|source| joined("source=", source)));
     let env = vec![(LOCALE.0.into(), LOCALE.1.into())];
     Ok(Launch { env, headroom: 512 << 20, ..on_private_descriptors(java, arguments) })
+}
+
+pub(super) fn launch_mutants(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
+    let mut launch = launch(keys, setting)?;
+    launch.arguments.push("mutants=true".into());
+    Ok(launch)
 }
 
 pub(super) fn launch_watching(

@@ -48,6 +48,10 @@ impl Language for Keys {
         launch::launch(self, setting)
     }
 
+    fn launch_mutants(&self, setting: Setting<'_>) -> Result<Option<Launch>> {
+        launch::launch_mutants(self, setting).map(Some)
+    }
+
     fn exporter(&self) -> Option<&dyn Exporter> {
         Some(self)
     }

@@ -2,6 +2,7 @@ package suitesmith;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassTooLargeException;
 import org.objectweb.asm.ClassWriter;
@@ -10,6 +11,7 @@ import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FrameNode;
+import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -97,21 +99,26 @@ final class Classes implements Opcodes {
 
   /** An initialiser runs for whichever input comes first, so nothing in it may be recorded. */
   static void mute(MethodNode initializer, int version) {
+    bracket(initializer, version, Code.probe("suspend", "()V"), () -> Code.probe("resume", "()V"));
+  }
+
+  /** Runs {@code first} before an initialiser, and {@code last} however it ends. */
+  static void bracket(MethodNode initializer, int version, InsnList first, Supplier<InsnList> last) {
     for (AbstractInsnNode instruction : initializer.instructions.toArray()) {
       if (instruction.getOpcode() == RETURN) {
-        initializer.instructions.insertBefore(instruction, Code.probe("resume", "()V"));
+        initializer.instructions.insertBefore(instruction, last.get());
       }
     }
     LabelNode start = new LabelNode();
     LabelNode failed = new LabelNode();
     initializer.instructions.insert(start);
-    initializer.instructions.insert(Code.probe("suspend", "()V"));
+    initializer.instructions.insert(first);
     initializer.instructions.add(failed);
     if (version >= V1_6) {
       Object[] stack = {"java/lang/Throwable"};
       initializer.instructions.add(new FrameNode(F_FULL, 0, new Object[0], 1, stack));
     }
-    initializer.instructions.add(Code.probe("resume", "()V"));
+    initializer.instructions.add(last.get());
     initializer.instructions.add(new InsnNode(ATHROW));
     initializer.tryCatchBlocks.add(new TryCatchBlockNode(start, failed, failed, null));
     initializer.maxStack++;

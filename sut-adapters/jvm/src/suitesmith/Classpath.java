@@ -23,6 +23,11 @@ final class Classpath {
 
   private Classpath() {}
 
+  /** The folders and jars of this process's classpath. */
+  static List<String> entries() {
+    return List.of(System.getProperty("java.class.path").split(File.pathSeparator));
+  }
+
   /** The classes whose names start with a prefix, ordered by internal name. */
   static Map<String, byte[]> read(List<String> entries, List<String> prefixes)
       throws StartException {

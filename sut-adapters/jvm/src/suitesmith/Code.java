@@ -19,6 +19,15 @@ final class Code implements Opcodes {
 
   /** Pushes the numbers, and calls a method of {@link Probes}. */
   static InsnList probe(String name, String descriptor, int... numbers) {
+    return call("suitesmith/Probes", name, descriptor, numbers);
+  }
+
+  /** The same for a method of {@link Switches}. */
+  static InsnList mutantCall(String name, String descriptor, int... numbers) {
+    return call("suitesmith/Switches", name, descriptor, numbers);
+  }
+
+  private static InsnList call(String owner, String name, String descriptor, int[] numbers) {
     InsnList code = new InsnList();
     for (int number : numbers) {
       if (number <= 5) {
@@ -29,7 +38,7 @@ final class Code implements Opcodes {
         code.add(new LdcInsnNode(number));
       }
     }
-    code.add(new MethodInsnNode(INVOKESTATIC, "suitesmith/Probes", name, descriptor, false));
+    code.add(new MethodInsnNode(INVOKESTATIC, owner, name, descriptor, false));
     return code;
   }
 

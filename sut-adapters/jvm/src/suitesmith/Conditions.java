@@ -221,7 +221,7 @@ final class Conditions implements Opcodes {
   }
 
   /** The keys that do not lead to the default. */
-  private static Map<Integer, LabelNode> casesOf(AbstractInsnNode node) {
+  static Map<Integer, LabelNode> casesOf(AbstractInsnNode node) {
     Map<Integer, LabelNode> cases = new TreeMap<>();
     if (node instanceof TableSwitchInsnNode) {
       TableSwitchInsnNode table = (TableSwitchInsnNode) node;
@@ -238,7 +238,7 @@ final class Conditions implements Opcodes {
     return cases;
   }
 
-  private static LabelNode defaultOf(AbstractInsnNode node) {
+  static LabelNode defaultOf(AbstractInsnNode node) {
     return node instanceof TableSwitchInsnNode
         ? ((TableSwitchInsnNode) node).dflt
         : ((LookupSwitchInsnNode) node).dflt;

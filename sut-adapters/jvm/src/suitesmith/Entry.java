@@ -25,15 +25,19 @@ final class Entry {
   /** Freed when the heap runs out, so that there is room to say so. */
   private byte[] reserve = new byte[1 << 20];
 
-  Entry(Settings settings) throws StartException {
+  Entry(Settings settings, ClassLoader loader) throws StartException {
     rejects = settings.all("rejects");
     maxOutput = Integer.parseInt(settings.one("max_output"));
-    method = load(settings.one("entry"));
+    method = load(settings.one("entry"), loader);
     takesText = method.getParameterTypes()[0] == String.class;
   }
 
   static String classOf(String entry) {
     return entry.split("#", 2)[0];
+  }
+
+  static String methodOf(String entry) {
+    return entry.contains("#") ? entry.split("#", 2)[1] : "fuzzerTestOneInput";
   }
 
   Outcome run(byte[] input) {
@@ -89,12 +93,11 @@ final class Entry {
     return places.isEmpty() ? "" : places.get(0);
   }
 
-  private static Method load(String entry) throws StartException {
+  private static Method load(String entry, ClassLoader loader) throws StartException {
     String className = classOf(entry);
-    String name =
-        entry.contains("#") ? entry.substring(className.length() + 1) : "fuzzerTestOneInput";
+    String name = methodOf(entry);
     try {
-      Class<?> owner = Class.forName(className, true, ClassLoader.getSystemClassLoader());
+      Class<?> owner = Class.forName(className, true, loader);
       Method text = find(owner, name, String.class);
       Method found = text != null ? text : find(owner, name, byte[].class);
       if (found == null) {

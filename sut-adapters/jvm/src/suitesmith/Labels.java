@@ -47,6 +47,16 @@ final class Labels implements Opcodes {
     return '"' + (fits ? text : UNKNOWN) + '"';
   }
 
+  static String call(MethodInsnNode call) {
+    return call.name + (call.desc.startsWith("()") ? "()" : "(" + UNKNOWN + ")");
+  }
+
+  /** The name of a local variable at an instruction. */
+  String variableName(int index, AbstractInsnNode node) {
+    LocalVariableNode variable = variable(index, node);
+    return variable != null ? variable.name : UNKNOWN;
+  }
+
   /** The top of the stack, as {@code user} finds it. */
   String top(AbstractInsnNode user) {
     return pushedBy(user.getPrevious());
@@ -79,8 +89,7 @@ final class Labels implements Opcodes {
     } else if (opcode == GETFIELD || opcode == GETSTATIC) {
       return ((FieldInsnNode) node).name;
     } else if (node instanceof MethodInsnNode && !((MethodInsnNode) node).desc.endsWith(")V")) {
-      MethodInsnNode call = (MethodInsnNode) node;
-      return call.name + (call.desc.startsWith("()") ? "()" : "(" + UNKNOWN + ")");
+      return call((MethodInsnNode) node);
     } else if (opcode == ARRAYLENGTH) {
       return top(node) + ".length";
     } else if (opcode == INSTANCEOF) {
@@ -91,11 +100,16 @@ final class Labels implements Opcodes {
   }
 
   private LocalVariableNode variable(AbstractInsnNode node) {
-    if (node instanceof VarInsnNode && node.getOpcode() <= ALOAD && method.localVariables != null) {
+    boolean isLoad = node instanceof VarInsnNode && node.getOpcode() <= ALOAD;
+    return isLoad ? variable(((VarInsnNode) node).var, node) : null;
+  }
+
+  private LocalVariableNode variable(int index, AbstractInsnNode node) {
+    if (method.localVariables != null) {
       InsnList code = method.instructions;
       int place = code.indexOf(node);
       for (LocalVariableNode variable : method.localVariables) {
-        if (variable.index == ((VarInsnNode) node).var
+        if (variable.index == index
             && code.indexOf(variable.start) <= place
             && place < code.indexOf(variable.end)) {
           return variable;

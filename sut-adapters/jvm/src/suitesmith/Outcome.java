@@ -1,7 +1,10 @@
 package suitesmith;
 
+import java.util.Arrays;
+
 /** How an execution ended: the outcome's number, and the three closing fields of a reply. */
 final class Outcome {
+  static final Outcome TIMEOUT = new Outcome(4, "", "", "");
   static final Outcome MEMORY = new Outcome(5, "", "", "");
 
   final int kind;
@@ -22,5 +25,9 @@ final class Outcome {
 
   static Outcome crash(String type, String message, String location) {
     return new Outcome(3, type, message, location);
+  }
+
+  boolean isSameAs(Outcome other) {
+    return kind == other.kind && Arrays.equals(fields, other.fields);
   }
 }
