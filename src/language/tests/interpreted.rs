@@ -128,12 +128,12 @@ fn value(json: &str) -> Outcome {
     Outcome::Value(json.into())
 }
 
-fn fixtures(language: &str) -> PathBuf {
+pub(super) fn fixtures(language: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/languages").join(language)
 }
 
 /// The usual interpreter, and the other versions that scripts/setup.d found.
-fn versions(usual: &str) -> Vec<String> {
+pub(super) fn versions(usual: &str) -> Vec<String> {
     let tools = std::env::var_os("SUITESMITH_TOOLS").unwrap_or("target/tools".into());
     let list = Path::new(&tools).join("versions").join(usual);
     let others = fs::read_to_string(&list).unwrap_or_else(|_| panic!("no {list:?}; run scripts/setup"));
@@ -165,7 +165,7 @@ fn node_reports_distances_operands_and_outcomes() {
     assert!(matches!(node.run("stray").outcome, Outcome::Crash { class, .. } if class == "RangeError"));
 }
 
-const JVM: &str = "adapter = 'jvm'\nsources = ['*.java']\nrejects = ['IllegalArgumentException']";
+pub(super) const JVM: &str = "adapter = 'jvm'\nsources = ['*.java']\nrejects = ['IllegalArgumentException']";
 
 #[test]
 fn jvm_reports_distances_operands_and_outcomes() {

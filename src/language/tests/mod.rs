@@ -3,6 +3,7 @@
 mod c;
 mod exec;
 mod interpreted;
+mod interpreted_mutants;
 mod pool;
 mod rust;
 

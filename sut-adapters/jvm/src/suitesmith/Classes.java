@@ -103,7 +103,8 @@ final class Classes implements Opcodes {
   }
 
   /** Runs {@code first} before an initialiser, and {@code last} however it ends. */
-  static void bracket(MethodNode initializer, int version, InsnList first, Supplier<InsnList> last) {
+  static void bracket(
+      MethodNode initializer, int version, InsnList first, Supplier<InsnList> last) {
     for (AbstractInsnNode instruction : initializer.instructions.toArray()) {
       if (instruction.getOpcode() == RETURN) {
         initializer.instructions.insertBefore(instruction, last.get());

@@ -17,7 +17,9 @@ final class Infections {
 
   private static final long MAX_LOAD_STEPS = 200_000_000;
 
-  /** After the last step, so many more let {@code finally} blocks tidy up, up to {@code MAX_GRACE}. */
+  /**
+   * After the last step, so many more let {@code finally} blocks tidy up, up to {@code MAX_GRACE}.
+   */
   private static final int GRACE = 100;
 
   private static final int MAX_GRACE = 10_000;

@@ -41,7 +41,8 @@ final class MutantClasses implements Opcodes {
   }
 
   /** Lists the mutants in {@code sites}, and has the classes loaded with them from now on. */
-  static void install(Map<String, byte[]> chosen, String entry, MutantSites sites) throws IOException {
+  static void install(Map<String, byte[]> chosen, String entry, MutantSites sites)
+      throws IOException {
     MutantClasses classes = new MutantClasses(sites, entry);
     for (String name : chosen.keySet()) {
       classes.numbers.put(name, classes.numbers.size());
@@ -109,7 +110,8 @@ final class MutantClasses implements Opcodes {
               () -> Code.mutantCall("endLoad", "()V"));
         }
       }
-      if (type.name.replace('/', '.').equals(Entry.classOf(entry)) && method.name.equals(Entry.methodOf(entry))) {
+      if (type.name.replace('/', '.').equals(Entry.classOf(entry))
+          && method.name.equals(Entry.methodOf(entry))) {
         method.instructions.insert(Code.mutantCall("enter", "()V"));
       }
     }
@@ -186,7 +188,8 @@ final class MutantClasses implements Opcodes {
   }
 
   private static boolean isGenerated(ClassNode type, MethodNode method) {
-    boolean isOfEnum = (type.access & ACC_ENUM) != 0 && List.of("values", "valueOf").contains(method.name);
+    boolean isOfEnum =
+        (type.access & ACC_ENUM) != 0 && List.of("values", "valueOf").contains(method.name);
     return isOfEnum || Classes.isGenerated(method);
   }
 

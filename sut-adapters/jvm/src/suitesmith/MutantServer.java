@@ -61,7 +61,8 @@ final class MutantServer {
   private Copy mutated;
   private boolean isExiting;
 
-  MutantServer(Wire wire, Settings settings, Map<String, byte[]> classes) throws IOException, StartException {
+  MutantServer(Wire wire, Settings settings, Map<String, byte[]> classes)
+      throws IOException, StartException {
     this.wire = wire;
     this.settings = settings;
     for (String entry : Classpath.entries()) {
@@ -150,7 +151,8 @@ final class MutantServer {
     return outcome;
   }
 
-  private Outcome attemptInOwnCopy(int mutant, long limit, byte[] input, boolean mayShare) throws IOException, StartException {
+  private Outcome attemptInOwnCopy(int mutant, long limit, byte[] input, boolean mayShare)
+      throws IOException, StartException {
     if (mutated == null || mutated.mutant != mutant || !mayShare) {
       if (mutated != null) {
         mutated.loader.close();
@@ -194,7 +196,8 @@ final class MutantServer {
     }
     Copy copy = new Copy();
     copy.mutant = mutant;
-    copy.loader = new URLClassLoader(classpath.toArray(new URL[0]), ClassLoader.getPlatformClassLoader());
+    copy.loader =
+        new URLClassLoader(classpath.toArray(new URL[0]), ClassLoader.getPlatformClassLoader());
     loaders.add(copy.loader);
     Thread.currentThread().setContextClassLoader(copy.loader);
     Infections.begin(mutant, Long.MAX_VALUE);

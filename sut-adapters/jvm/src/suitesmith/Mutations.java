@@ -128,7 +128,8 @@ final class Mutations implements Opcodes {
       int moved = MASKS.length + 1 - relation;
       sites.mutant(MASKS[moved], "`" + text + "` to `" + left + RELATIONS[moved ^ 1] + right + "`");
     }
-    code.add(Code.mutantCall("jumps", isOnReferences ? "(" + OBJECT + OBJECT + "I)Z" : "(III)Z", site));
+    code.add(
+        Code.mutantCall("jumps", isOnReferences ? "(" + OBJECT + OBJECT + "I)Z" : "(III)Z", site));
     code.add(new JumpInsnNode(IFNE, jump.label));
     replace(jump, code);
   }
@@ -156,7 +157,13 @@ final class Mutations implements Opcodes {
   }
 
   private String operation(AbstractInsnNode node, int operator) {
-    return "`" + labels.second(node) + " " + Arithmetic.SYMBOLS[operator] + " " + labels.top(node) + "`";
+    return "`"
+        + labels.second(node)
+        + " "
+        + Arithmetic.SYMBOLS[operator]
+        + " "
+        + labels.top(node)
+        + "`";
   }
 
   private void increment(IincInsnNode node) {
@@ -201,17 +208,36 @@ final class Mutations implements Opcodes {
     AbstractInsnNode previous = constant.getPrevious();
     AbstractInsnNode next = constant.getNext();
     int user = next.getOpcode();
-    boolean isCompared = user >= LCMP && user <= IF_ICMPLE || Code.calls(next, "java/lang/String", "equals");
-    boolean isIndex = previous != null && previous.getOpcode() == DUP && Code.constant(constant) instanceof Integer && !isOperator(user);
+    boolean isCompared =
+        user >= LCMP && user <= IF_ICMPLE || Code.calls(next, "java/lang/String", "equals");
+    boolean isIndex =
+        previous != null
+            && previous.getOpcode() == DUP
+            && Code.constant(constant) instanceof Integer
+            && !isOperator(user);
     boolean isLength = (user == NEWARRAY || user == ANEWARRAY) && next.getNext().getOpcode() == DUP;
-    return isCompared || isIndex || isOfEnumConstant(constant) || isLength || user == IRETURN && isZeroOrOne(constant);
+    return isCompared
+        || isIndex
+        || isOfEnumConstant(constant)
+        || isLength
+        || user == IRETURN && isZeroOrOne(constant);
   }
 
-  /** Whether it is the name or the ordinal, which an enum's constructor gets before its own arguments. */
+  /**
+   * Whether it is the name or the ordinal, which an enum's constructor gets before its own
+   * arguments.
+   */
   private boolean isOfEnumConstant(AbstractInsnNode constant) {
-    AbstractInsnNode name = Code.constant(constant) instanceof String ? constant : constant.getPrevious();
-    boolean isFirst = Code.constant(name) instanceof String && name.getPrevious() != null && name.getPrevious().getOpcode() == DUP;
-    return isEnum && method.name.equals("<clinit>") && isFirst && Code.constant(name.getNext()) instanceof Integer;
+    AbstractInsnNode name =
+        Code.constant(constant) instanceof String ? constant : constant.getPrevious();
+    boolean isFirst =
+        Code.constant(name) instanceof String
+            && name.getPrevious() != null
+            && name.getPrevious().getOpcode() == DUP;
+    return isEnum
+        && method.name.equals("<clinit>")
+        && isFirst
+        && Code.constant(name.getNext()) instanceof Integer;
   }
 
   private void concatenation(InvokeDynamicInsnNode node) {
@@ -275,7 +301,11 @@ final class Mutations implements Opcodes {
       return;
     }
     InsnList instead = pops(call.getOpcode() != INVOKESTATIC, Type.getArgumentTypes(call.desc));
-    drop(call, result.getSize() > 0 ? call.getNext() : call, "drop `" + Labels.call(call) + "`", instead);
+    drop(
+        call,
+        result.getSize() > 0 ? call.getNext() : call,
+        "drop `" + Labels.call(call) + "`",
+        instead);
   }
 
   private void drop(AbstractInsnNode node, String change, InsnList instead) {
@@ -283,7 +313,8 @@ final class Mutations implements Opcodes {
   }
 
   /** Under the mutant, runs other code in place of the instructions from first to last. */
-  private void drop(AbstractInsnNode first, AbstractInsnNode last, String change, InsnList instead) {
+  private void drop(
+      AbstractInsnNode first, AbstractInsnNode last, String change, InsnList instead) {
     LabelNode plain = new LabelNode();
     InsnList code = Code.mutantCall("isOn", "(I)Z", flag(change));
     code.add(new JumpInsnNode(IFEQ, plain));
@@ -332,7 +363,8 @@ final class Mutations implements Opcodes {
   }
 
   private static boolean isAssertionSwitch(AbstractInsnNode node) {
-    return node instanceof FieldInsnNode && ((FieldInsnNode) node).name.equals("$assertionsDisabled")
+    return node instanceof FieldInsnNode
+            && ((FieldInsnNode) node).name.equals("$assertionsDisabled")
         || Code.calls(node, "java/lang/Class", "desiredAssertionStatus");
   }
 

@@ -1,6 +1,8 @@
 package suitesmith;
 
-/** The calls that code with mutants makes. Each gives what the instruction that it stands for would. */
+/**
+ * The calls that code with mutants makes. Each gives what the instruction that it stands for would.
+ */
 public final class Switches {
   private Switches() {}
 
