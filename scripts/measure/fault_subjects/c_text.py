@@ -108,8 +108,9 @@ def _closing(tokens: list[re.Match[str]]) -> int:
 
 
 def renamed(source: str) -> str:
-    """Gives each static function another name."""
+    """Gives each static function another name, unless it stands in for a macro that is not defined."""
     names = {function.name for function in functions(source) if function.is_static}
+    names -= set(re.findall(r"\bdefined\((\w+)", source))
 
     def rename(token: re.Match[str]) -> str:
         is_member = source.endswith((".", "->"), 0, token.start())
