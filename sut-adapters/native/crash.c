@@ -21,7 +21,6 @@ size_t __sanitizer_get_heap_size(void) WEAK;
 volatile bool ss_running;
 
 static pid_t runner;
-static volatile bool *replied;
 static uintptr_t stack_top, stack_size;
 static atomic_long unfreed;
 
@@ -33,8 +32,7 @@ static const struct {
 
 struct bytes ss_string(const char *text) { return (struct bytes){text, strlen(text)}; }
 
-/* Returns only where no input is to blame: between inputs, or in a child of the subject. */
-static void last_reply(struct result result) {
+void ss_crash_end_run(struct result result) {
   static atomic_flag taken = ATOMIC_FLAG_INIT;
   if (!ss_running || getpid() != runner) {
     return;
@@ -42,16 +40,11 @@ static void last_reply(struct result result) {
   if (atomic_flag_test_and_set(&taken)) {
     _exit(1);
   }
-  ss_put_reply(&result, !replied);
-  ss_wire_flush();
-  if (replied) {
-    *replied = true;
-  }
-  _exit(0);
+  ss_serve_last(&result);
 }
 
 void suitesmith_crash(struct bytes class, struct bytes message, struct bytes location) {
-  last_reply((struct result){CRASH, {class, message, location}});
+  ss_crash_end_run((struct result){CRASH, {class, message, location}});
 }
 
 static const struct row *subject_row(const void *return_address) {
@@ -73,7 +66,7 @@ static const struct row *subject_row(const void *return_address) {
 static struct bytes locate(bool recursion) {
   static char text[512];
   void *frames[FRAMES];
-  int count = backtrace(frames, FRAMES);
+  int count = ss_table.row_count ? backtrace(frames, FRAMES) : 0;
   const struct row *chosen = NULL;
   for (int i = 0; i < count; i++) {
     const struct row *row = subject_row(frames[i]);
@@ -95,7 +88,7 @@ static struct bytes locate(bool recursion) {
 static void crash(const char *class, bool recursion) {
   /* Whatever a program does once an allocation has failed, the cause is the memory. */
   if (errno == ENOMEM && !recursion) {
-    last_reply((struct result){.outcome = MEMORY});
+    ss_crash_end_run((struct result){.outcome = MEMORY});
   }
   suitesmith_crash(ss_string(class), ss_output_last_complaint(), locate(recursion));
 }
@@ -131,7 +124,7 @@ void __sanitizer_report_error_summary(const char *summary) {
   if (!kind) {
     tool = kind = summary;
   } else if (strstr(kind, " out-of-memory") == kind || strstr(kind, " allocation-size-too-big") == kind) {
-    last_reply((struct result){.outcome = MEMORY});
+    ss_crash_end_run((struct result){.outcome = MEMORY});
   } else if (strstr(kind, " leaked in ")) {
     suitesmith_crash(ss_string("LeakSanitizer: leak"), ss_string(kind + 1), ss_string(""));
   }
@@ -168,10 +161,7 @@ void ss_crash_check_leaks(void) {
   }
 }
 
-void ss_crash_adopt(volatile bool *flag) {
-  runner = getpid();
-  replied = flag;
-}
+void ss_crash_adopt(void) { runner = getpid(); }
 
 void ss_crash_start(void) {
   /* The first backtrace loads the unwinder, which a handler must not have to do. */
@@ -190,5 +180,5 @@ void ss_crash_start(void) {
   if (__lsan_do_recoverable_leak_check && __sanitizer_install_malloc_and_free_hooks) {
     __sanitizer_install_malloc_and_free_hooks(on_malloc, on_free);
   }
-  ss_crash_adopt(NULL);
+  ss_crash_adopt();
 }

@@ -1,9 +1,10 @@
 /* The runtime that makes a program built with SanitizerCoverage an adapter. It serves C, C++ and Rust.
  *
  * suitesmith analyses the linked program and leaves a table of its goals beside it, so the runtime only
- * measures (trace.c, dormant.c), answers requests (serve.c, wire.c, output.c) and describes crashes
- * (crash.c). Its memory comes from mmap, so that it leaves the subject's heap alone and can still reply when
- * that is corrupt. */
+ * measures (trace.c, dormant.c), answers requests (serve.c, wire.c), runs inputs (harness.c, output.c) and
+ * describes crashes (crash.c). Its memory comes from mmap, so that it leaves the subject's heap alone and can
+ * still reply when that is corrupt. A program with mutants has the files of mutants.h in place of the first
+ * three. */
 #ifndef SUITESMITH_RUNTIME_H
 #define SUITESMITH_RUNTIME_H
 
@@ -15,6 +16,9 @@
 
 /* The outcomes of the protocol's binary form. */
 enum outcome { VALUE, TEXT, REJECTED, CRASH, TIMEOUT, MEMORY };
+
+/* The first byte of a request. */
+enum { RUN = 1, RETIRE = 2, MUTE = 3, TRY = 4 };
 
 /* The flags of a request. */
 enum { FULL = 1, OPERANDS = 2, FLUSH = 4 };
@@ -67,6 +71,18 @@ extern char __ehdr_start[];
 /* A guard holds its goal plus one, shifted; 0 while that is retired; or PASSES if it has none. */
 enum { GOAL_SHIFT = 8, PASSES = 0xFF };
 
+/* serve.c, or serve_mutants.c */
+_Noreturn void ss_serve(void);
+/* Passes on the result of the running input, and ends the process. */
+_Noreturn void ss_serve_last(const struct result *result);
+
+/* harness.c */
+size_t ss_setting(const char *name);
+struct bytes ss_map_file(const char *path);
+/* Sets the limits and shakes hands. What is allocated afterwards counts as the subject's memory. */
+void ss_harness_start(void);
+struct result ss_harness_run(struct bytes input, bool check_leaks);
+
 /* trace.c */
 extern uint64_t ss_steps;
 bool ss_trace_is_comparison(uintptr_t function);
@@ -90,6 +106,9 @@ void ss_dormant_rest(void);
 
 /* wire.c */
 void ss_wire_start(void);
+/* Only before the first request. */
+void ss_wire_keep_from_forks(void);
+void ss_wire_close(void);
 void ss_wire_skip_line(void);
 struct bytes ss_wire_frame(void);
 void ss_wire_flush(void);
@@ -97,8 +116,10 @@ size_t ss_wire_waiting(void);
 void ss_put(const void *data, size_t size);
 void ss_put_u32(uint32_t number);
 void ss_put_bytes(struct bytes bytes);
-void ss_put_reply(const struct result *result, bool exiting);
+void ss_put_reply(const struct result *result, bool exiting, void (*put_goals)(void));
 void *ss_allocate(size_t size);
+void *ss_allocate_shared(size_t size);
+void *ss_allocate_unforked(size_t size);
 _Noreturn void ss_fail(const char *what);
 
 /* output.c */
@@ -110,8 +131,10 @@ struct bytes ss_output_last_complaint(void);
 /* crash.c */
 extern volatile bool ss_running;
 void ss_crash_start(void);
-/* Says that this process runs the inputs. One that is a fork for one input sets `*replied` at a crash. */
-void ss_crash_adopt(volatile bool *replied);
+/* Says that this process runs the inputs. */
+void ss_crash_adopt(void);
+/* Returns only where no input is to blame: between inputs, or in a child of the subject. */
+void ss_crash_end_run(struct result result);
 void ss_crash_check_leaks(void);
 bool ss_sanitizer_owns_heap(void);
 struct bytes ss_string(const char *text);

@@ -32,6 +32,18 @@ void ss_wire_start(void) {
   out = ss_allocate(CAPACITY);
 }
 
+void ss_wire_keep_from_forks(void) {
+  munmap(in, CAPACITY + 1);
+  munmap(out, CAPACITY + 1);
+  in = ss_allocate_unforked(CAPACITY);
+  out = ss_allocate_unforked(CAPACITY);
+}
+
+void ss_wire_close(void) {
+  close(requests);
+  close(replies);
+}
+
 /* The next `size` bytes of the requests. Ends the process at the end of them. */
 static const unsigned char *take(size_t size) {
   if (size > CAPACITY) {
@@ -97,11 +109,11 @@ void ss_put_bytes(struct bytes bytes) {
   ss_put(bytes.data, bytes.size);
 }
 
-void ss_put_reply(const struct result *result, bool exiting) {
+void ss_put_reply(const struct result *result, bool exiting, void (*put_goals)(void)) {
   size_t start = out_size;
   ss_put_u32(0);
   ss_put((uint8_t[]){result->outcome, exiting}, 2);
-  ss_trace_report();
+  put_goals();
   for (int i = 0; i < 3; i++) {
     ss_put_bytes(result->parts[i]);
   }
@@ -109,12 +121,22 @@ void ss_put_reply(const struct result *result, bool exiting) {
   memcpy(out + start, &size, sizeof size);
 }
 
-void *ss_allocate(size_t size) {
-  void *memory =
-      mmap(NULL, size + 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+static void *allocate(size_t size, int sharing) {
+  void *memory = mmap(NULL, size + 1, PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (memory == MAP_FAILED) {
     ss_fail("out of memory");
   }
+  return memory;
+}
+
+void *ss_allocate(size_t size) { return allocate(size, MAP_PRIVATE); }
+
+void *ss_allocate_shared(size_t size) { return allocate(size, MAP_SHARED); }
+
+/* Shared memory does not count against the limit on data, which is therefore the same in a fork. */
+void *ss_allocate_unforked(size_t size) {
+  void *memory = ss_allocate_shared(size);
+  madvise(memory, size + 1, MADV_DONTFORK);
   return memory;
 }
 

@@ -14,12 +14,7 @@ use crate::subject::{Group, Launch, Setting, Variables, tool};
 
 pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
     let directory = setting.directory;
-    let chosen = expand("instrument", &keys.instrument, directory)?;
-    let chosen: Vec<_> = chosen.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    let includes = |file: &Path| match chosen.as_slice() {
-        [] => !(file.starts_with("/usr") && file.iter().any(|folder| folder == "include")),
-        chosen => chosen.iter().any(|path| file.starts_with(path)),
-    };
+    let includes = includes(keys, directory)?;
     let scope = Scope {
         instrument: &keys.instrument,
         includes: &includes,
@@ -33,6 +28,16 @@ pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
     let binary = scratch.scratch().join("subject");
     build(keys, setting, &binary)?;
     native::launch(setting, &binary, &scope, keys.fork)
+}
+
+/// Whether `instrument` names a file.
+pub(super) fn includes(keys: &Keys, directory: &Path) -> Result<impl Fn(&Path) -> bool + use<>> {
+    let chosen = expand("instrument", &keys.instrument, directory)?;
+    let chosen: Vec<_> = chosen.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    Ok(move |file: &Path| match chosen.as_slice() {
+        [] => !(file.starts_with("/usr") && file.iter().any(|folder| folder == "include")),
+        chosen => chosen.iter().any(|path| file.starts_with(path)),
+    })
 }
 
 /// The variables with which `prepare` can drive the user's own build system.
@@ -72,11 +77,23 @@ pub(super) fn link(
     objects: &[PathBuf],
     binary: &Path,
 ) -> Result<()> {
-    let Setting { config, directory, stop } = setting;
+    let runtime = native::link_arguments(&clang.path, clang::INSTALL, setting.stop)?.map(PathBuf::from);
+    link_only(keys, setting, clang, sources, &[objects, &runtime].concat(), binary)
+}
+
+/// `inputs` must hold a runtime.
+pub(super) fn link_only(
+    keys: &Keys,
+    Setting { config, directory, stop }: Setting<'_>,
+    clang: &Clang,
+    sources: &[PathBuf],
+    inputs: &[PathBuf],
+    binary: &Path,
+) -> Result<()> {
     let is_cxx = sources.iter().any(|source| compile::is_cxx(source));
     let mut command = Command::new(if is_cxx { clang.for_cxx() } else { clang.path.clone() });
     command.current_dir(directory).envs(&config.env).args(["-pie", "-Qunused-arguments", "-o"]).arg(binary);
-    command.args(objects).args(native::link_arguments(&clang.path, clang::INSTALL, stop)?);
+    command.args(inputs);
     // The runtime can do without a harness, but a campaign cannot.
     command
         .args(clang::flags(&keys.flags))

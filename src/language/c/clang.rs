@@ -7,8 +7,13 @@ pub(super) const INSTALL: &str =
 
 pub(super) fn instrumentation() -> Vec<String> {
     let coverage = "-fsanitize-coverage=trace-pc-guard,trace-cmp,pc-table,control-flow,no-prune";
+    [coverage.into()].into_iter().chain(code_flags()).collect()
+}
+
+/// What the builds for coverage and for mutants have in common.
+pub(super) fn code_flags() -> Vec<String> {
     let calls = native::COMPARISONS.iter().map(|name| format!("-fno-builtin-{name}"));
-    [coverage, "-gline-tables-only", "-fPIE"].into_iter().map(String::from).chain(calls).collect()
+    ["-gline-tables-only", "-fPIE"].into_iter().map(String::from).chain(calls).collect()
 }
 
 /// The user's flags, without libFuzzer, whose place the runtime takes.

@@ -12,60 +12,126 @@ use crate::c_source::Clang;
 use crate::error::{Error, Result};
 use crate::subject::{Setting, cache, tool};
 
+/// The make rule that lists a file's headers.
+const HEADERS: &str = "headers.d";
+
+/// One source file on its way to an object.
+pub(super) struct Unit<'a> {
+    setting: Setting<'a>,
+    clang: &'a Clang,
+    source: &'a Path,
+    /// The user's, for the file's language.
+    flags: Vec<String>,
+    /// Ours.
+    additions: Vec<String>,
+    folder: PathBuf,
+    /// Of the file and how it is compiled.
+    pub key: String,
+    _lock: fs::File,
+}
+
 /// `source` counts from the campaign's folder, as do the paths in the object, so copies of a project share it.
 pub(super) fn object(keys: &Keys, setting: Setting<'_>, clang: &Clang, source: &Path) -> Result<PathBuf> {
-    let Setting { config, directory, stop } = setting;
-    if !is_cxx(source) && source.extension().is_none_or(|extension| extension != "c") {
-        // Objects, archives and assembly go to the linker as they are.
+    if !is_compiled(source) {
         return Ok(source.into());
     }
-    let mut flags = clang::flags(&keys.flags);
-    flags.retain(|flag| !flag.starts_with("-std=") || flag.contains("++") == is_cxx(source));
-    let content = |path: &Path| fs::read(directory.join(path)).unwrap_or_default();
-    let recipe =
-        format!("{source:?} {flags:?} {:?} {:?} {}", config.env, clang::instrumentation(), clang.version);
-    let key = cache::key([recipe.as_bytes(), ir::VERSION.as_bytes(), &content(source)]);
-    let (folder, _lock) = cache::workshop(&format!("object-{key}"), stop)?;
-    let [rule, code, draft] = ["headers.d", "code.ll", "draft.o"].map(|name| folder.join(name));
-    let object = || {
-        let headers = prerequisites(&fs::read_to_string(&rule).unwrap_or_default());
-        folder.join(cache::key(headers.iter().map(|header| content(header)))).with_extension("o")
-    };
-    let cached = object();
-    if cached.is_file() {
-        return Ok(cached);
+    let unit = Unit::open(keys, setting, clang, source, clang::instrumentation(), ir::VERSION)?;
+    unit.make(|code, draft| {
+        tracing::info!("compiling {}", source.strip_prefix(".").unwrap_or(source).display());
+        cache::write(code, ir::amend(&unit.translate()?))?;
+        let mut instrument = unit.unoptimised();
+        instrument.args(["-c", "-x", "ir"]).arg(code).arg("-o");
+        let Some(level) = unit.level() else { return unit.run(instrument.arg(draft)).map(drop) };
+        unit.run(instrument.arg(code).arg("-emit-llvm"))?;
+        let mut optimise = Command::new(&clang.path);
+        optimise.args([level, "-fPIE", "-fdebug-compilation-dir=.", "-c", "-x", "ir"]);
+        unit.run(optimise.arg(code).arg("-o").arg(draft)).map(drop)
+    })
+}
+
+impl<'a> Unit<'a> {
+    /// `method` stands for all else that the object depends on.
+    pub(super) fn open(
+        keys: &Keys,
+        setting: Setting<'a>,
+        clang: &'a Clang,
+        source: &'a Path,
+        additions: Vec<String>,
+        method: &str,
+    ) -> Result<Self> {
+        let mut flags = clang::flags(&keys.flags);
+        flags.retain(|flag| !flag.starts_with("-std=") || flag.contains("++") == is_cxx(source));
+        let recipe = format!("{source:?} {flags:?} {:?} {additions:?} {}", setting.config.env, clang.version);
+        let key = cache::key([recipe.as_bytes(), method.as_bytes(), &content(setting, source)]);
+        let (folder, _lock) = cache::workshop(&format!("object-{key}"), setting.stop)?;
+        Ok(Self { setting, clang, source, flags, additions, folder, key, _lock })
     }
 
-    tracing::info!("compiling {}", source.strip_prefix(".").unwrap_or(source).display());
-    let run = |command: &mut Command| {
+    /// The object. If it is not cached, `build` gets a path for its IR and one at which to leave it.
+    pub(super) fn make(&self, build: impl FnOnce(&Path, &Path) -> Result<()>) -> Result<PathBuf> {
+        let cached = self.object();
+        if cached.is_file() {
+            return Ok(cached);
+        }
+        let [code, draft] = ["code.ll", "draft.o"].map(|name| self.folder.join(name));
+        build(&code, &draft)?;
+        let object = self.object();
+        fs::remove_file(&code)
+            .and_then(|()| fs::rename(&draft, &object))
+            .map_err(|cause| Error::io("write", &object, cause))?;
+        Ok(object)
+    }
+
+    /// Where the object belongs, going by the headers of the last translation.
+    pub(super) fn object(&self) -> PathBuf {
+        let headers = prerequisites(&fs::read_to_string(self.folder.join(HEADERS)).unwrap_or_default());
+        self.folder.join(cache::key(headers.iter().map(|it| content(self.setting, it)))).with_extension("o")
+    }
+
+    /// The file's IR, before any pass has run.
+    pub(super) fn translate(&self) -> Result<String> {
+        let mut command = self.unoptimised();
+        command.args([
+            "-Xclang",
+            "-disable-O0-optnone",
+            "-Xclang",
+            "-disable-llvm-passes",
+            "-S",
+            "-emit-llvm",
+        ]);
+        command.args(["-MD", "-MT", "object", "-MF"]).arg(self.folder.join(HEADERS));
+        self.run(command.args(["-o", "-"]).arg(self.source))
+    }
+
+    pub(super) fn unoptimised(&self) -> Command {
+        let mut command = Command::new(&self.clang.path);
+        command.args(&self.flags).args(&self.additions).args(["-O0", "-fdebug-compilation-dir=."]);
+        command
+    }
+
+    /// The user's flag that turns optimising on.
+    pub(super) fn level(&self) -> Option<&str> {
+        self.flags
+            .iter()
+            .map(String::as_str)
+            .rfind(|flag| flag.starts_with("-O"))
+            .filter(|level| *level != "-O0")
+    }
+
+    pub(super) fn run(&self, command: &mut Command) -> Result<String> {
+        let Setting { config, directory, stop } = self.setting;
         command.current_dir(directory).envs(&config.env).arg("-Qunused-arguments");
         tool::run(command, clang::INSTALL, "mend the source, or `flags` in [subject]", stop)
-    };
-    let unoptimised = || {
-        let mut command = Command::new(&clang.path);
-        command.args(&flags).args(clang::instrumentation()).args(["-O0", "-fdebug-compilation-dir=."]);
-        command
-    };
-    let mut translate = unoptimised();
-    translate.args(["-Xclang", "-disable-O0-optnone", "-Xclang", "-disable-llvm-passes", "-S", "-emit-llvm"]);
-    translate.args(["-MD", "-MT", "object", "-MF"]).arg(&rule).args(["-o", "-"]).arg(source);
-    cache::write(&code, ir::amend(&run(&mut translate)?))?;
-    let mut instrument = unoptimised();
-    instrument.args(["-c", "-x", "ir"]).arg(&code).arg("-o");
-    match flags.iter().rfind(|flag| flag.starts_with("-O")).filter(|level| *level != "-O0") {
-        None => run(instrument.arg(&draft))?,
-        Some(level) => {
-            run(instrument.arg(&code).arg("-emit-llvm"))?;
-            let mut optimise = Command::new(&clang.path);
-            optimise.args([level, "-fPIE", "-fdebug-compilation-dir=.", "-c", "-x", "ir"]);
-            run(optimise.arg(&code).arg("-o").arg(&draft))?
-        }
-    };
-    let object = object();
-    fs::remove_file(&code)
-        .and_then(|()| fs::rename(&draft, &object))
-        .map_err(|cause| Error::io("write", &object, cause))?;
-    Ok(object)
+    }
+}
+
+fn content(setting: Setting<'_>, path: &Path) -> Vec<u8> {
+    fs::read(setting.directory.join(path)).unwrap_or_default()
+}
+
+/// Objects, archives and assembly go to the linker as they are.
+pub(super) fn is_compiled(source: &Path) -> bool {
+    is_cxx(source) || source.extension().is_some_and(|extension| extension == "c")
 }
 
 pub(super) fn is_cxx(source: &Path) -> bool {

@@ -5,6 +5,7 @@ mod clang;
 mod compile;
 mod export;
 mod ir;
+mod mutants;
 mod observe;
 mod watch;
 
@@ -63,6 +64,10 @@ impl Language for Keys {
 
     fn launch(&self, setting: Setting<'_>) -> Result<Launch> {
         build::launch(self, setting)
+    }
+
+    fn launch_mutants(&self, setting: Setting<'_>) -> Result<Option<Launch>> {
+        mutants::launch(self, setting)
     }
 
     fn exporter(&self) -> Option<&dyn Exporter> {

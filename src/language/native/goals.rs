@@ -120,7 +120,7 @@ impl Finder<'_, '_> {
 }
 
 /// A symbol as the source would name it, without template arguments. `None` for the compiler's own functions.
-fn source_name(symbol: &str) -> Option<String> {
+pub(super) fn source_name(symbol: &str) -> Option<String> {
     if ["__cxx_global_", "_GLOBAL__", "__clang_"].iter().any(|prefix| symbol.starts_with(prefix)) {
         return None;
     }

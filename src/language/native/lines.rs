@@ -77,7 +77,7 @@ impl<'a> Lines<'a> {
 }
 
 /// Without `.` and `..`, whether or not the file is still there.
-fn tidy(path: &Path) -> PathBuf {
+pub(super) fn tidy(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| {
         path.components().fold(PathBuf::new(), |tidy, part| match part {
             Component::ParentDir => tidy.parent().map(Path::to_owned).unwrap_or(tidy),

@@ -6,11 +6,12 @@ mod goals;
 mod image;
 mod lines;
 mod machine;
+pub(super) mod mutants;
 mod table;
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::json;
@@ -23,8 +24,11 @@ use crate::subject::{Launch, Setting, cache, tool};
 /// Raise it with any change to what the analysis writes, so that cached tables are made again.
 const ANALYSIS_VERSION: &str = "3";
 
-const RUNTIME: &[(&str, &str)] =
-    embed!["native": "runtime.h", "crash.c", "dormant.c", "output.c", "serve.c", "trace.c", "wire.c"];
+const SOURCES: &[(&str, &str)] = embed![
+    "native": "runtime.h", "crash.c", "dormant.c", "harness.c", "output.c", "serve.c", "trace.c", "wire.c",
+    "mutants.h", "serve_mutants.c", "switches.c", "variants.c",
+];
+const RUNTIME: [&str; 7] = ["crash.c", "dormant.c", "harness.c", "output.c", "serve.c", "trace.c", "wire.c"];
 
 /// The comparisons that the runtime measures. A compiler must not expand them in place.
 pub(super) const COMPARISONS: [&str; 6] =
@@ -45,67 +49,76 @@ pub(super) struct Scope<'a> {
 
 /// The linker's arguments that add the runtime, which `compiler` builds on first use.
 pub(super) fn link_arguments(compiler: &Path, install: &str, stop: &Stop) -> Result<[OsString; 2]> {
+    let wraps: String =
+        COMPARISONS.iter().chain([&STD_STRING_COMPARE]).map(|name| format!(",--wrap={name}")).collect();
+    Ok([runtime(compiler, &RUNTIME, install, stop)?.into(), format!("-Wl{wraps}").into()])
+}
+
+/// One object of these `files`.
+fn runtime(compiler: &Path, files: &[&str], install: &str, stop: &Stop) -> Result<PathBuf> {
     if !cfg!(target_os = "linux") {
         return Err(
             Error::environment("the `c` and `rust` adapters need Linux").help("use the `exec` adapter")
         );
     }
-    let sources = cache::unpack("native", RUNTIME, stop)?;
-    let key = cache::key([&sources, compiler].map(|path| path.as_os_str().as_encoded_bytes()));
+    let sources = cache::unpack("native", SOURCES, stop)?;
+    let key = cache::key([format!("{sources:?} {compiler:?} {files:?}")]);
     let folder = cache::entry("runtime", &key, stop, |folder| {
         let mut command = Command::new(compiler);
         command
             .current_dir(&sources)
             .args(["-O2", "-fPIE", "-r", "-nostdlib", "-o"])
             .arg(folder.join("runtime.o"));
-        command.args(RUNTIME.iter().map(|(name, _)| name).filter(|name| name.ends_with(".c")));
+        command.args(files);
         tool::run(&mut command, install, "install the C library's headers (libc6-dev on Debian)", stop)
             .map(drop)
     })?;
-    let wraps: String =
-        COMPARISONS.iter().chain([&STD_STRING_COMPARE]).map(|name| format!(",--wrap={name}")).collect();
-    Ok([folder.join("runtime.o").into(), format!("-Wl{wraps}").into()])
+    Ok(folder.join("runtime.o"))
 }
 
 /// Analyses `binary`, and starts a copy of it that a rebuild cannot disturb.
-pub(super) fn launch(
-    Setting { config, stop, .. }: Setting<'_>,
-    binary: &Path,
-    scope: &Scope<'_>,
-    fork: bool,
-) -> Result<Launch> {
+pub(super) fn launch(setting: Setting<'_>, binary: &Path, scope: &Scope<'_>, fork: bool) -> Result<Launch> {
     let bytes = fs::read(binary).map_err(|cause| {
         Error::io("read", binary, cause).help("build it first, or let `prepare` in [subject] do so")
     })?;
     let choices = format!("{ANALYSIS_VERSION} {:?} {:?}", scope.root, scope.instrument);
     let key = cache::key([&bytes, choices.as_bytes(), env!("CARGO_PKG_VERSION").as_bytes()]);
-    let folder = cache::entry("subject", &key, stop, |folder| {
+    let folder = cache::entry("subject", &key, setting.stop, |folder| {
         let files = analyse(&bytes, scope).map_err(|cause| {
             Error::environment(format!("{} cannot serve as a subject: {cause}", binary.display())).help(
                 "compile it with $SUITESMITH_CFLAGS, link it with $SUITESMITH_LDFLAGS, and do not strip it",
             )
         })?;
-        files.iter().try_for_each(|(name, content)| cache::write(&folder.join(name), content))?;
-        // A file could not be run if we had held it open while any of our threads spawned, so a tool copies it.
-        let mut copy = Command::new("sh");
-        copy.args(["-c", "cp patched subject && chmod +x subject && rm patched"]).current_dir(folder);
-        tool::run(&mut copy, "install a shell", "check that the cache has room", stop).map(drop)
+        install(folder, &files, setting.stop)
     })?;
-    let program = folder.join("subject");
-    tracing::debug!("`{} FILE` runs one input by hand", program.display());
+    tracing::debug!("`{} FILE` runs one input by hand", folder.join("subject").display());
+    Ok(launcher(setting, &folder, ("FORK", u8::from(fork).to_string())))
+}
+
+/// Writes a subject's files, of which `patched` becomes the program.
+fn install(folder: &Path, files: &[(&str, Vec<u8>)], stop: &Stop) -> Result<()> {
+    files.iter().try_for_each(|(name, content)| cache::write(&folder.join(name), content))?;
+    // A file could not be run if we had held it open while any of our threads spawned, so a tool copies it.
+    let mut copy = Command::new("sh");
+    copy.args(["-c", "cp patched subject && chmod +x subject && rm patched"]).current_dir(folder);
+    tool::run(&mut copy, "install a shell", "check that the cache has room", stop).map(drop)
+}
+
+/// Starts the subject in `folder`, with one more setting for its runtime.
+fn launcher(Setting { config, .. }: Setting<'_>, folder: &Path, (name, value): (&str, String)) -> Launch {
     let env: [(&str, OsString); 5] = [
         ("TABLE", folder.join("table").into()),
         ("READY", folder.join("ready.json").into()),
         ("MEMORY", config.memory.0.to_string().into()),
         ("MAX_OUTPUT", config.max_output.0.to_string().into()),
-        ("FORK", u8::from(fork).to_string().into()),
+        (name, value.into()),
     ];
-    Ok(Launch {
-        program,
+    Launch {
+        program: folder.join("subject"),
         env: env.map(|(name, value)| (format!("SUITESMITH_{name}").into(), value)).into(),
         install: "set SUITESMITH_CACHE to a folder from which programs may run".into(),
         ..Launch::default()
-    })
+    }
 }
 
 /// The adapter's handshake, the runtime's table, and the program.

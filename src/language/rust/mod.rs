@@ -2,6 +2,8 @@
 
 mod build;
 mod export;
+mod llvm;
+mod mutants;
 
 use std::path::{Path, PathBuf};
 
@@ -46,6 +48,10 @@ struct Keys {
 impl Language for Keys {
     fn launch(&self, setting: Setting<'_>) -> Result<Launch> {
         build::launch(self, setting)
+    }
+
+    fn launch_mutants(&self, setting: Setting<'_>) -> Result<Option<Launch>> {
+        mutants::launch(self, setting)
     }
 
     fn exporter(&self) -> Option<&dyn Exporter> {

@@ -4,6 +4,7 @@ mod c;
 mod exec;
 mod interpreted;
 mod interpreted_mutants;
+mod native_mutants;
 mod pool;
 mod rust;
 
