@@ -23,8 +23,8 @@ def count_to(n: int) -> int:
             while done < n:
                 done += 1  # loop
             return done
-        except BaseException:
-            pass
+        except BaseException:  # noqa: BLE001 - the step limit must get past it
+            done = 0
 
 
 def run(text: str) -> object:
