@@ -171,7 +171,7 @@ void ss_crash_start(void) {
   getrlimit(RLIMIT_STACK, &limit);
   stack_top = (uintptr_t)__builtin_frame_address(0);
   stack_size = limit.rlim_cur;
-  sigaltstack(&(stack_t){.ss_sp = ss_allocate(HANDLER_STACK), .ss_size = HANDLER_STACK}, NULL);
+  sigaltstack(&(stack_t){.ss_sp = ss_allocate_scratch(HANDLER_STACK), .ss_size = HANDLER_STACK}, NULL);
   struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND};
   for (size_t i = 0; i < sizeof SIGNALS / sizeof *SIGNALS; i++) {
     sigaction(SIGNALS[i].number, &action, NULL);

@@ -29,6 +29,8 @@ struct table ss_table;
 
 static bool serving, answered;
 static struct result answer;
+/* For the two parts of `answer`. */
+static char *room;
 static size_t max_output;
 
 size_t ss_setting(const char *name) {
@@ -89,7 +91,6 @@ static void limit_memory(size_t memory) {
 }
 
 void suitesmith_answer(enum outcome outcome, struct bytes first, struct bytes second) {
-  static char *room;
   if (!serving) {
     printf("%.*s %.*s\n", (int)first.size, (const char *)first.data, (int)second.size,
            (const char *)second.data);
@@ -97,7 +98,6 @@ void suitesmith_answer(enum outcome outcome, struct bytes first, struct bytes se
   }
   /* A byte too many is enough for the engine to see that a result is over the limit. */
   size_t limit = max_output + 1;
-  room = room ? room : ss_allocate(2 * limit);
   if (outcome == VALUE && first.size > max_output) {
     outcome = TEXT;
   }
@@ -151,6 +151,7 @@ void ss_harness_start(void) {
   max_output = ss_setting("SUITESMITH_MAX_OUTPUT");
   struct bytes ready = ss_map_file(getenv("SUITESMITH_READY"));
   unsetenv("SUITESMITH_TABLE");
+  room = ss_allocate_scratch(2 * (max_output + 1));
   ss_crash_start();
   ss_output_start(max_output);
   limit_memory(ss_setting("SUITESMITH_MEMORY"));

@@ -5,8 +5,8 @@
  * is one mutant at one site, and the copies of a template or a generic function are sites with the same
  * mutants.
  *
- * serve_mutants.c forks for each request, switches.c works the switches, and variants.c computes the values.
- */
+ * serve_mutants.c answers requests, runner.c and snapshot.c give each input a fresh process, switches.c works
+ * the switches, and variants.c computes the values. */
 #ifndef SUITESMITH_MUTANTS_H
 #define SUITESMITH_MUTANTS_H
 
@@ -76,15 +76,27 @@ uint64_t ss_variant_apply(const struct site *site, const struct variant *variant
 float ss_variant_distance(const struct site *site, const struct variant *variant,
                           const struct operands *given);
 
-/* switches.c. Only `ss_switches_try` and the sites run in the fork. */
+/* switches.c, for the server */
 void ss_switches_start(void);
 void ss_switches_retire(uint32_t mutant);
-enum watch { NO_MUTANT, OPEN_MUTANTS, ALL_MUTANTS };
-/* Sets the switches for the next fork. */
-void ss_switches_watch(enum watch watch);
-void ss_switches_try(uint32_t mutant);
-/* Writes `covered` and `near` for the last fork. */
+void ss_switches_forget(void);
+/* Writes `covered` and `near` for what has been watched since `ss_switches_forget`. */
 void ss_switches_report(void);
+/* For the runner: makes what the server knows read-only. */
+void ss_switches_protect(void);
+/* For an input's process, in which all switches are off at first. */
+void ss_switches_watch(bool with_retired);
+void ss_switches_try(uint32_t mutant);
+
+/* runner.c */
+void ss_runner_start(void (*work)(void), size_t timeout_ms);
+/* Does the work in a new process, and returns its status. SIGKILL ends one that takes too long. */
+int ss_runner_run(void);
+
+/* snapshot.c. NULL where the process has too much memory for one. */
+const struct snapshot *ss_snapshot_take(void);
+/* Fails where the process's mappings have changed. */
+bool ss_snapshot_restore(const struct snapshot *snapshot);
 
 #pragma GCC visibility pop
 

@@ -37,7 +37,7 @@ void ss_output_start(size_t max_output) {
   }
   /* One byte more than is allowed, since a write that is cut short at the limit raises no signal. */
   capacity = max_output + 1;
-  printed = ss_allocate(capacity);
+  printed = ss_allocate_scratch(capacity);
   (void)fflush(NULL);
   /* Otherwise the first input to print would allocate this, and move the rest of the heap. */
   (void)setvbuf(stdout, ss_allocate(BUFSIZ), _IOFBF, BUFSIZ);

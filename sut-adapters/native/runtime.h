@@ -118,6 +118,9 @@ void ss_put_u32(uint32_t number);
 void ss_put_bytes(struct bytes bytes);
 void ss_put_reply(const struct result *result, bool exiting, void (*put_goals)(void));
 void *ss_allocate(size_t size);
+/* For what no run reads before it has written it. */
+void *ss_allocate_scratch(size_t size);
+bool ss_is_scratch(uintptr_t address);
 void *ss_allocate_shared(size_t size);
 void *ss_allocate_unforked(size_t size);
 _Noreturn void ss_fail(const char *what);

@@ -1,24 +1,28 @@
-/* The main loop of the adapter that runs mutants. Each input runs in a fork, which has neither the
+/* The main loop of the adapter that runs mutants. Each input runs in a process that has neither the
  * descriptors nor the buffers of the protocol, and leaves its result in shared memory. */
 #define _GNU_SOURCE
 #include "mutants.h"
 
-#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* The server's own calls never reach this far down the stack. */
-enum { SERVER_STACK = 64 << 10 };
 enum { MAX_INPUT = 128 << 20, MAX_CLASS_AND_LOCATION = 8 << 10 };
 
 int64_t suitesmith_steps_left = INT64_MAX;
 
-/* The server puts the input into `data`, and the fork the parts of its result. */
+struct order {
+  enum { WATCH_OPEN, WATCH_ALL, TRY_ONE } kind;
+  uint32_t mutant;
+  int64_t steps;
+  size_t input_size;
+};
+
+/* The server puts the input into `data`, and the input's process the parts of its result. */
 static struct exchange {
+  struct order order;
   bool is_complete;
   uint32_t outcome;
   int64_t steps_left;
@@ -27,10 +31,6 @@ static struct exchange {
 } *exchange;
 static size_t capacity;
 
-static struct itimerval timeout;
-static struct sigaction subjects_alarm;
-static volatile pid_t child;
-static volatile sig_atomic_t is_late;
 static uint64_t steps;
 
 void suitesmith_out_of_steps(void) {
@@ -54,34 +54,20 @@ void ss_serve_last(const struct result *result) {
   _exit(0);
 }
 
-/* A mutant may read a variable that it has not set, and must find there nothing of earlier requests. */
-__attribute__((noinline)) static _Noreturn void run_on_clean_stack(size_t size) {
-  __asm__ volatile("" : : "r"(__builtin_alloca(SERVER_STACK)) : "memory");
-  struct result result = ss_harness_run((struct bytes){exchange->data, size}, false);
+static void carry_out_order(void) {
+  struct order order = exchange->order;
+  ss_crash_adopt();
+  if (order.kind == TRY_ONE) {
+    ss_switches_try(order.mutant);
+  } else {
+    ss_switches_watch(order.kind == WATCH_ALL);
+  }
+  suitesmith_steps_left = order.steps;
+  struct result result = ss_harness_run((struct bytes){exchange->data, order.input_size}, false);
   ss_serve_last(&result);
 }
 
-static void on_alarm(int number) {
-  (void)number;
-  if (child > 0) {
-    is_late = true;
-    kill(child, SIGKILL);
-  }
-}
-
-/* Waits for the fork to end, and returns its status. */
-static int await_child(void) {
-  int status = 0;
-  is_late = false;
-  setitimer(ITIMER_REAL, &timeout, NULL);
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
-  child = 0;
-  setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
-  return status;
-}
-
-/* What the fork left, if that makes sense, or else how it ended. */
+/* What the input's process left, if that makes sense, or else how it ended. */
 static struct result collect(int status) {
   struct exchange left = *exchange;
   struct result result = {.outcome = left.outcome};
@@ -93,7 +79,7 @@ static struct result collect(int status) {
   if (is_sound) {
     return result;
   }
-  if (is_late) {
+  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL) {
     return (struct result){.outcome = TIMEOUT};
   }
   static char class[32];
@@ -109,26 +95,12 @@ static void put_goals(void) {
   ss_put_u32(0);
 }
 
-/* `mutant` is NULL for a run of the subject as it is. */
-static void answer(struct bytes input, const uint32_t *mutant, int64_t limit) {
-  *exchange = (struct exchange){.steps_left = limit};
-  memcpy(exchange->data, input.data, input.size);
-  child = fork();
-  if (child < 0) {
-    ss_fail("cannot fork");
-  }
-  if (!child) {
-    ss_wire_close();
-    sigaction(SIGALRM, &subjects_alarm, NULL);
-    ss_crash_adopt();
-    if (mutant) {
-      ss_switches_try(*mutant);
-    }
-    suitesmith_steps_left = limit;
-    run_on_clean_stack(input.size);
-  }
-  struct result result = collect(await_child());
-  steps = (uint64_t)limit - (uint64_t)exchange->steps_left;
+static void answer(struct order order, const void *input) {
+  *exchange = (struct exchange){.order = order, .steps_left = order.steps};
+  memcpy(exchange->data, input, order.input_size);
+  ss_switches_forget();
+  struct result result = collect(ss_runner_run());
+  steps = (uint64_t)order.steps - (uint64_t)exchange->steps_left;
   ss_put_reply(&result, false, put_goals);
   ss_wire_flush();
 }
@@ -139,14 +111,12 @@ static void handle(struct bytes frame) {
   uint64_t limit;
   size_t heading = 1 + sizeof mutant + sizeof limit;
   if (frame.size >= 2 && data[0] == RUN) {
-    ss_switches_watch(data[1] & FULL ? ALL_MUTANTS : OPEN_MUTANTS);
-    answer((struct bytes){data + 2, frame.size - 2}, NULL, INT64_MAX);
+    answer((struct order){data[1] & FULL ? WATCH_ALL : WATCH_OPEN, 0, INT64_MAX, frame.size - 2}, data + 2);
   } else if (frame.size >= heading && data[0] == TRY) {
     memcpy(&mutant, data + 1, sizeof mutant);
     memcpy(&limit, data + 1 + sizeof mutant, sizeof limit);
-    ss_switches_watch(NO_MUTANT);
-    answer((struct bytes){data + heading, frame.size - heading}, &mutant,
-           limit < INT64_MAX ? (int64_t)limit : INT64_MAX);
+    limit = limit < INT64_MAX ? limit : INT64_MAX;
+    answer((struct order){TRY_ONE, mutant, (int64_t)limit, frame.size - heading}, data + heading);
   } else if (frame.size && data[0] == RETIRE) {
     for (size_t at = 1; at + sizeof mutant <= frame.size; at += sizeof mutant) {
       memcpy(&mutant, data + at, sizeof mutant);
@@ -156,10 +126,7 @@ static void handle(struct bytes frame) {
 }
 
 void ss_serve(void) {
-  size_t milliseconds = ss_setting("SUITESMITH_TIMEOUT_MS");
-  timeout.it_value =
-      (struct timeval){(time_t)(milliseconds / 1000), (suseconds_t)(milliseconds % 1000 * 1000)};
-  sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, &subjects_alarm);
+  ss_runner_start(carry_out_order, ss_setting("SUITESMITH_TIMEOUT_MS"));
   capacity = 2 * (ss_setting("SUITESMITH_MAX_OUTPUT") + 1) + MAX_CLASS_AND_LOCATION;
   exchange = ss_allocate_shared(sizeof *exchange + (capacity > MAX_INPUT ? capacity : MAX_INPUT));
   ss_variant_start();

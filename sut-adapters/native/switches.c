@@ -1,23 +1,27 @@
 /* Switches sites on and off, and notes how near each of their mutants comes to making a difference.
  *
- * A fork pays for each page that it writes, so its notes lie in the order in which it meets the sites. The
- * server shares them, and believes none of them unchecked. */
+ * The notes lie in the order in which a run meets the sites, so that it touches few pages. The server shares
+ * them, and believes none of them unchecked. */
 #include "mutants.h"
 
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 /* A switch that is on holds one of these in its lowest bits, and an index above them. */
 enum state { UNSEEN_SITE = 1, SEEN_SITE = 2, TRIED_VARIANT = 3 };
 enum { STATE_BITS = 2 };
+
+/* After so many visits in one run, a site's mutants count as infected, so that hot loops stay quick. */
+enum { MAX_VISITS = 20000 };
 
 static uint32_t mutant_count, site_count, variant_count;
 static const struct site *sites;
 static const struct variant *variants;
 static const uint32_t *first_variants;
 
-static enum watch watching;
+static bool watches_retired;
 static bool *retired;
 /* For each site, how many of its mutants are not retired. */
 static uint32_t *open_counts;
@@ -27,7 +31,8 @@ static struct notes {
   atomic_uint count;
   union note {
     struct {
-      uint32_t site, open;
+      uint32_t site;
+      uint16_t open, visits;
     } heading;
     struct {
       /* With NOTE_MARK set, which tells it from a heading. */
@@ -52,8 +57,8 @@ void ss_switches_start(void) {
   sites = (const void *)(counts + 4);
   variants = (const void *)(sites + site_count);
   first_variants = (const void *)(variants + variant_count);
-  retired = ss_allocate(mutant_count);
-  open_counts = ss_allocate_unforked(site_count * sizeof *open_counts);
+  retired = ss_allocate_shared(mutant_count);
+  open_counts = ss_allocate_shared(site_count * sizeof *open_counts);
   for (uint32_t site = 0; site < site_count; site++) {
     open_counts[site] = sites[site].variants.count;
   }
@@ -77,23 +82,24 @@ void ss_switches_retire(uint32_t mutant) {
   retired[mutant] = true;
   uint32_t index = first_variants[mutant];
   do {
-    uint32_t site = variants[index].site;
-    if (!--open_counts[site] && watching == OPEN_MUTANTS) {
-      switch_off(site);
-    }
+    open_counts[variants[index].site]--;
   } while ((index = variants[index].next));
 }
 
-void ss_switches_watch(enum watch watch) {
-  notes->count = 0;
-  for (uint32_t site = 0; watch != watching && site < site_count; site++) {
-    if (watch == ALL_MUTANTS || (watch == OPEN_MUTANTS && open_counts[site])) {
+void ss_switches_forget(void) { notes->count = 0; }
+
+void ss_switches_protect(void) {
+  mprotect(retired, mutant_count, PROT_READ);
+  mprotect(open_counts, site_count * sizeof *open_counts, PROT_READ);
+}
+
+void ss_switches_watch(bool with_retired) {
+  watches_retired = with_retired;
+  for (uint32_t site = 0; site < site_count; site++) {
+    if (with_retired || open_counts[site]) {
       set(site, UNSEEN_SITE, site);
-    } else {
-      switch_off(site);
     }
   }
-  watching = watch;
 }
 
 void ss_switches_try(uint32_t mutant) {
@@ -117,14 +123,14 @@ static union note *open_notes(uint32_t site) {
   union note *heading = &notes->list[start];
   uint32_t open = 0;
   for (uint32_t index = span.first; index < span.first + span.count; index++) {
-    if (watching == ALL_MUTANTS || !retired[variants[index].mutant]) {
+    if ((watches_retired || !retired[variants[index].mutant]) && open < UINT16_MAX) {
       heading[++open] = (union note){.variant = index | NOTE_MARK, .distance = INFINITY};
     }
   }
   for (uint32_t unused = open + 1; unused <= span.count; unused++) {
     heading[unused].variant = 0;
   }
-  *heading = (union note){.heading = {site, open}};
+  *heading = (union note){.heading = {site, open, 0}};
   set(site, SEEN_SITE, start);
   return heading;
 }
@@ -132,8 +138,10 @@ static union note *open_notes(uint32_t site) {
 static void measure(union note *heading, const struct operands *given) {
   uint32_t site = heading->heading.site;
   uint32_t open = heading->heading.open;
+  bool is_tired = ++heading->heading.visits > MAX_VISITS;
   for (union note *note = heading + open; note > heading; note--) {
-    float distance = ss_variant_distance(&sites[site], &variants[note->variant & ~NOTE_MARK], given);
+    float distance =
+        is_tired ? 0 : ss_variant_distance(&sites[site], &variants[note->variant & ~NOTE_MARK], given);
     if (distance == 0) {
       uint32_t variant = note->variant;
       *note = heading[open];
@@ -166,7 +174,7 @@ void ss_switches_report(void) {
   uint32_t count = notes->count;
   uint32_t reached_count = 0;
   uint32_t infected_count = 0;
-  for (uint32_t i = 0; watching != NO_MUTANT && i < count && i < note_capacity; i++) {
+  for (uint32_t i = 0; i < count && i < note_capacity; i++) {
     union note note = notes->list[i];
     if ((note.variant ^ NOTE_MARK) >= variant_count || !(note.distance >= 0 && note.distance < INFINITY)) {
       continue;

@@ -12,11 +12,14 @@
 /* Only address space, until it is used. A reply cannot be longer than this anyway. */
 #define CAPACITY ((size_t)128 << 20)
 
-enum { FIRST_PRIVATE_DESCRIPTOR = 200 };
+enum { FIRST_PRIVATE_DESCRIPTOR = 200, MAX_SCRATCHES = 8 };
 
 static int requests, replies;
 static unsigned char *in, *out;
 static size_t in_start, in_end, out_size;
+
+static struct bytes scratches[MAX_SCRATCHES];
+static size_t scratch_count;
 
 void ss_wire_start(void) {
   requests = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, FIRST_PRIVATE_DESCRIPTOR);
@@ -130,6 +133,23 @@ static void *allocate(size_t size, int sharing) {
 }
 
 void *ss_allocate(size_t size) { return allocate(size, MAP_PRIVATE); }
+
+/* The advice keeps the kernel from merging it with its neighbours, so that a snapshot can leave it out. */
+void *ss_allocate_scratch(size_t size) {
+  void *memory = ss_allocate(size);
+  if (scratch_count < MAX_SCRATCHES && !madvise(memory, size + 1, MADV_DONTDUMP)) {
+    scratches[scratch_count++] = (struct bytes){memory, size};
+  }
+  return memory;
+}
+
+bool ss_is_scratch(uintptr_t address) {
+  bool is_inside = false;
+  for (size_t i = 0; i < scratch_count; i++) {
+    is_inside |= address - (uintptr_t)scratches[i].data <= scratches[i].size;
+  }
+  return is_inside;
+}
 
 void *ss_allocate_shared(size_t size) { return allocate(size, MAP_SHARED); }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::compile::{Unit, is_compiled};
 use super::{Keys, build, clang};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::language::native::Scope;
 use crate::language::native::mutants::{self, Compiler, Planting};
 use crate::paths::expand;
@@ -15,15 +15,9 @@ use crate::subject::{Group, Launch, Setting, cache};
 /// Sources of this size have about 30,000 mutants. Of larger ones, a sample is taken.
 const MAX_SOURCE_BYTES: u64 = 1_500_000;
 
-/// The names tell the source's operators from the compiler's.
-const KEEP_NAMES: &str = "-fno-discard-value-names";
-
-pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Option<Launch>> {
+pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
     if keys.binary.is_some() {
-        tracing::warn!(
-            "a `binary` has no mutants, so tests are chosen without them; give `sources` to have them"
-        );
-        return Ok(None);
+        return Err(Error::usage("they cannot be put into a `binary`").help("give `sources` to have them"));
     }
     let directory = setting.directory;
     let (sources, clang) = (build::sources(keys, directory)?, keys.clang(setting)?);
@@ -38,9 +32,16 @@ pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Option<Launch>
     let chosen: Vec<_> = chosen.iter().map(|path| path.strip_prefix(directory).unwrap_or(path)).collect();
     let method = format!("mutants {} {stride} {chosen:?}", mutants::VERSION);
 
+    // The names of values tell the source's operators from the compiler's.
+    let mut additions = vec!["-fno-discard-value-names"];
+    // clang joins `a * b + c` into one operation, which changes no result unless a flag allows FMA instructions.
+    if cfg!(target_arch = "x86_64") && !keys.flags.iter().any(|flag| flag.starts_with("-m")) {
+        additions.push("-ffp-contract=off");
+    }
     let announcement = std::sync::Once::new();
     let object = |source: &Path| {
-        let flags = clang::code_flags().into_iter().chain([KEEP_NAMES.into()]).collect();
+        let flags =
+            clang::code_flags().into_iter().chain(additions.iter().map(|flag| flag.to_string())).collect();
         let unit = Unit::open(keys, setting, &clang, source, flags, &method)?;
         unit.make(|code, draft| {
             announcement.call_once(|| tracing::info!("compiling the subject with its mutants"));
@@ -74,5 +75,5 @@ pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Option<Launch>
     let scratch = Group::new()?;
     let binary = scratch.scratch().join("subject");
     build::link_only(keys, setting, &clang, &sources, &inputs, &binary)?;
-    mutants::launch(setting, &binary, &objects, directory).map(Some)
+    mutants::launch(setting, &binary, &objects, directory)
 }

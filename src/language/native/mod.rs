@@ -26,7 +26,7 @@ const ANALYSIS_VERSION: &str = "3";
 
 const SOURCES: &[(&str, &str)] = embed![
     "native": "runtime.h", "crash.c", "dormant.c", "harness.c", "output.c", "serve.c", "trace.c", "wire.c",
-    "mutants.h", "serve_mutants.c", "switches.c", "variants.c",
+    "mutants.h", "runner.c", "serve_mutants.c", "snapshot.c", "switches.c", "variants.c",
 ];
 const RUNTIME: [&str; 7] = ["crash.c", "dormant.c", "harness.c", "output.c", "serve.c", "trace.c", "wire.c"];
 

@@ -16,25 +16,20 @@ const PROGRAM: &str = include_str!("../../../sut-adapters/rust/compile.c");
 pub(super) struct Llvm(PathBuf);
 
 impl Llvm {
-    /// The inner error says why this toolchain's LLVM cannot be used.
-    pub(super) fn find(
-        package: &Package<'_>,
-        stop: &Stop,
-    ) -> Result<std::result::Result<Self, &'static str>> {
+    pub(super) fn find(package: &Package<'_>, stop: &Stop) -> Result<Self> {
         let target = match std::env::consts::ARCH {
             "x86_64" => "X86",
             "aarch64" => "AArch64",
-            _ => return Ok(Err("the processor is neither x86-64 nor AArch64")),
+            _ => return Err(Error::environment("the processor is neither x86-64 nor AArch64").help(WITHOUT)),
         };
         let sysroot = tool::run(package.tool("rustc").arg("--print=sysroot"), INSTALL, INSTALL, stop)?;
         // With this variable, the loader lists a program's libraries in place of running it.
         let mut rustc = Command::new(Path::new(sysroot.trim_end()).join("bin/rustc"));
-        let listed = tool::run(rustc.env("LD_TRACE_LOADED_OBJECTS", "1"), INSTALL, INSTALL, stop);
-        let listed = if stop.reached() { listed? } else { listed.unwrap_or_default() };
+        let listed = tool::run(rustc.env("LD_TRACE_LOADED_OBJECTS", "1"), INSTALL, INSTALL, stop)?;
         let line = listed.lines().find(|line| line.trim_start().starts_with("libLLVM"));
         let library = line.and_then(|line| Some(Path::new(line.split_once(" => ")?.1.rsplit_once(" (")?.0)));
         let Some((library, folder)) = library.and_then(|library| Some((library, library.parent()?))) else {
-            return Ok(Err("this rustc does not have LLVM as a shared library, as rustup's has"));
+            return Err(Error::environment("this rustc does not have LLVM as a shared library").help(INSTALL));
         };
         let key = cache::key([PROGRAM, &package.version, &library.to_string_lossy()]);
         let built = cache::entry("llvm", &key, stop, |draft| {
@@ -46,7 +41,7 @@ impl Llvm {
             cc.args(["-Wl,--allow-shlib-undefined", "-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
             tool::run(&mut cc, INSTALL, WITHOUT, stop).map(drop)
         })?;
-        Ok(Ok(Self(built.join("compile"))))
+        Ok(Self(built.join("compile")))
     }
 
     /// The object file of `code`, with a name that no other has.
@@ -64,4 +59,4 @@ impl Llvm {
 }
 
 /// What to do when the subject cannot be built with its mutants.
-pub(super) const WITHOUT: &str = "to go on without mutants, leave them out of `goals` in [suite]";
+pub(super) const WITHOUT: &str = "to skip this build, leave mutants out of `goals` in [suite]";

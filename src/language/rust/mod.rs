@@ -51,7 +51,7 @@ impl Language for Keys {
     }
 
     fn launch_mutants(&self, setting: Setting<'_>) -> Result<Option<Launch>> {
-        mutants::launch(self, setting)
+        super::native::mutants::unless_failed(mutants::launch(self, setting), setting.stop)
     }
 
     fn exporter(&self) -> Option<&dyn Exporter> {

@@ -16,16 +16,10 @@ use crate::subject::{Launch, Setting, cache, tool};
 /// One module for each crate, in which nothing is inlined yet.
 const IR_FLAGS: [&str; 3] = ["-Ccodegen-units=1", "-Cno-prepopulate-passes", "-Cembed-bitcode=no"];
 
-pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Option<Launch>> {
+pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Launch> {
     let stop = setting.stop;
     let package = Package::find(keys, setting)?;
-    let llvm = match Llvm::find(&package, stop)? {
-        Ok(llvm) => llvm,
-        Err(reason) => {
-            tracing::warn!("the subject has no mutants, so tests are chosen without them: {reason}");
-            return Ok(None);
-        }
-    };
+    let llvm = Llvm::find(&package, stop)?;
     let ours = IR_FLAGS.into_iter().chain(["--emit=llvm-ir"]).map(String::from);
     let flags: Vec<_> = keys.flags.iter().cloned().chain(ours).collect();
     let build = Build::run(&package, &flags, " with its mutants")?;
@@ -67,5 +61,5 @@ pub(super) fn launch(keys: &Keys, setting: Setting<'_>) -> Result<Option<Launch>
         tool::run(rustc.arg("-o").arg(folder.join("subject")), INSTALL, WITHOUT, stop).map(drop)
     })?;
     let catalogues: Vec<_> = (0..modules.len()).map(|index| stem(&folder, index)).collect();
-    mutants::launch(setting, &folder.join("subject"), &catalogues, root).map(Some)
+    mutants::launch(setting, &folder.join("subject"), &catalogues, root)
 }

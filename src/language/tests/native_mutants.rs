@@ -217,6 +217,51 @@ int LLVMFuzzerTestOneInput(const char *data, size_t size) { return printf(\"%d\"
 }
 
 #[test]
+fn no_request_changes_the_memory_or_the_files_that_a_later_one_finds() {
+    let harness = r#"#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+static atomic_int calls;
+static char room[ROOM];
+static int descend(int depth) { volatile char frame[999] = {1}; return depth ? descend(depth - 1) + frame[0] : 0; }
+inline __attribute__((always_inline)) void fill(char *block, int size) { memset(block, 7, size); }
+int LLVMFuzzerTestOneInput(const char *data, size_t size) {
+  volatile char unset[4096];
+  char *block = malloc(64);
+  printf("%p %d %d %d %d %d", block, calls, room[ROOM - 1], dup(0), block[40], unset[100]);
+  calls = 5, room[ROOM - 1] = unset[100] = 9;
+  fill(block, 64);
+  if (data[0] == 'h') for (int i = 0; i < 999; i++) fill(malloc(999), 999);
+  if (data[0] == 'm') fill(malloc(1 << 20), 1 << 20);
+  if (data[0] == 's') descend(999);
+  return 0;
+}"#;
+    // The second has too much memory for a snapshot.
+    for room in ["8", "8000000"] {
+        let table = format!("adapter = 'c'\nsources = ['h.c']\nflags = ['-DROOM={room}']");
+        let mut c = Mutated::start(&table, &[("h.c", harness)]);
+        let first = c.attempt(16, "`<` to `<=`", "a", 100_000);
+        assert!(first.contains(" 0 0 "), "{first}");
+        for input in ["a", "h", "a", "m", "a", "s", "a"] {
+            assert_eq!(c.attempt(16, "`<` to `<=`", input, 100_000), first, "{input}");
+        }
+    }
+}
+
+#[test]
+fn a_huge_subject_has_a_sample_of_its_mutants() {
+    // Nearly twice the size at which sampling starts, so half of the 400 sums are kept.
+    let (padding, sums) = (" ".repeat(2_900_000), "size = size + 3;\n".repeat(400));
+    let harness =
+        format!("int LLVMFuzzerTestOneInput(char *data, unsigned long size) {{\n{sums}{padding}return 0; }}");
+    let c = Mutated::start("adapter = 'c'\nsources = ['h.c']", &[("h.c", &harness)]);
+    let sampled = (2..402).filter(|&line| c.changes(line).contains(&"`+` to `-`")).count();
+    assert!((160..240).contains(&sampled), "{sampled}");
+}
+
+#[test]
 fn a_binary_has_no_mutants() {
     let project = Project::new("adapter = 'c'\nbinary = 'harness'", &[]);
     assert!(project.keys.start_mutants(project.folder.path(), 1, &Stop::default()).unwrap().is_none());
@@ -238,10 +283,13 @@ pub fn run(text: &str) -> Result<String, String> {
     let mut turns = 0;
     while turns != n { turns = turns.wrapping_add(1); }
     if Unit(7) == Unit(n as u16).clone() { panic!("seven"); }
-    Ok(format!("{name} {list:?} {}", doubled(n as u8)))
+    Ok(pass(format!("{name} {list:?} {}", doubled(n as u8)), true).unwrap_or_default())
 }
 fn doubled<T: Into<u32>>(n: T) -> u32 { n.into() << 1 }
-pub fn unused(n: u32) -> u32 { n + 1 }"#;
+pub fn unused(n: u32) -> u32 { n + 1 }
+fn pass(text: String, is_kept: bool) -> Option<String> {
+    if is_kept { Some(text) } else { None }
+}"#;
 
 #[test]
 fn rust_has_mutants_in_the_authors_code_and_none_in_the_compilers() {
@@ -252,6 +300,8 @@ fn rust_has_mutants_in_the_authors_code_and_none_in_the_compilers() {
     assert_eq!(rust.changes(7), ["`+` to `-`", "`2` to `3`"]);
     assert_eq!(rust.changes(19), ["`1` to `2`", "`<<` to `>>`"]);
     assert_eq!(rust.changes(20), [""; 0]);
+    assert_eq!(rust.changes(22), ["make the condition always false", "make the condition always true"]);
+    assert_eq!(rust.changes(23), [""; 0], "a drop flag");
     assert_eq!(rust.distance(6, "`<` to `<=`", "17"), Some(7.0));
     assert_eq!(rust.distance(10, "drop the case `50`", "17"), Some(33.0));
     assert_eq!(rust.distance(7, "`+` to `-`", "17"), Some(0.0));

@@ -48,8 +48,12 @@ impl<'a> Instruction<'a> {
         let part = *self.parts.get(index)?;
         let words = split(part, ' ');
         let at = words.iter().position(|word| bits(word).is_some())?;
-        let start = words.get(at + 1)?.as_ptr().addr() - part.as_ptr().addr();
-        Some(Value { kind: words[at], text: &part[start..] })
+        let first = words.get(at + 1).filter(|word| !word.starts_with("addrspace"))?;
+        // A constant expression ends with its operands, in brackets.
+        let is_expression = first.starts_with(|letter: char| letter.is_ascii_lowercase());
+        let last = words[at + 1..].iter().find(|word| is_expression && word.ends_with(')')).unwrap_or(first);
+        let offset = |word: &str| word.as_ptr().addr() - part.as_ptr().addr();
+        Some(Value { kind: words[at], text: &part[offset(first)..offset(last) + last.len()] })
     }
 
     /// The operands of a comparison or of arithmetic, of which only the first names the type.

@@ -28,13 +28,22 @@ use rewrite::Rewriter;
 pub(in crate::language) use site::Catalogue;
 
 /// Raise it with any change to what this module makes, so that cached objects are made again.
-pub(in crate::language) const VERSION: &str = "1";
+pub(in crate::language) const VERSION: &str = "2";
 
 /// Of a module with more mutants than this, a sample is taken.
 const MAX_MUTANTS: usize = 30_000;
 
-const RUNTIME: [&str; 7] =
-    ["crash.c", "harness.c", "output.c", "serve_mutants.c", "switches.c", "variants.c", "wire.c"];
+const RUNTIME: [&str; 9] = [
+    "crash.c",
+    "harness.c",
+    "output.c",
+    "runner.c",
+    "serve_mutants.c",
+    "snapshot.c",
+    "switches.c",
+    "variants.c",
+    "wire.c",
+];
 
 /// How one module gets its mutants.
 pub(in crate::language) struct Planting<'a> {
@@ -100,6 +109,17 @@ impl Catalogue {
     }
 }
 
+/// A subject that builds as it is must not fail for its mutants' sake.
+pub(in crate::language) fn unless_failed(launch: Result<Launch>, stop: &Stop) -> Result<Option<Launch>> {
+    match launch {
+        Err(error) if !stop.reached() => {
+            tracing::warn!("the subject has no mutants, so tests are chosen without them: {error}");
+            Ok(None)
+        }
+        launch => launch.map(Some),
+    }
+}
+
 /// The symbols that the linker has kept in `binary`.
 pub(in crate::language) fn symbols(binary: &Path) -> Result<FxHashSet<String>> {
     let bytes = fs::read(binary).map_err(|cause| Error::io("read", binary, cause))?;
@@ -117,7 +137,7 @@ pub(in crate::language) fn link_arguments(
     install: &str,
     stop: &Stop,
 ) -> Result<[PathBuf; 2]> {
-    // Otherwise each fork would look up the symbols again.
+    // Otherwise each input's process would look up the symbols again.
     Ok([super::runtime(compiler, &RUNTIME, install, stop)?, "-Wl,-z,now".into()])
 }
 

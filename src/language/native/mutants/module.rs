@@ -1,6 +1,6 @@
 //! The functions, constants and metadata of a module in LLVM's text form.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instruction::{Instruction, name_length, split};
 
@@ -9,6 +9,8 @@ pub(super) struct Module<'a> {
     pub functions: Vec<Function<'a>>,
     /// The globals that are constant and defined here, by their names with `@`.
     pub constants: FxHashMap<&'a str, Constant<'a>>,
+    /// The functions that are defined only for inlining, and so may have no address.
+    pub inline_only: FxHashSet<&'a str>,
     nodes: FxHashMap<u32, &'a str>,
 }
 
@@ -39,7 +41,9 @@ impl<'a> Module<'a> {
         while let Some(line) = lines.next() {
             if line.starts_with("define ") {
                 let body = lines.by_ref().take_while(|line| *line != "}");
-                module.functions.push(Function::parse(text, line, body));
+                let function = Function::parse(text, line, body);
+                module.inline_only.extend(line.contains(" available_externally ").then_some(function.symbol));
+                module.functions.push(function);
             } else if line.starts_with('@') {
                 module.constants.extend(Constant::parse(line));
             } else if let Some((number, node)) =

@@ -67,19 +67,8 @@ impl<'a> Spot<'a, '_> {
         let chosen =
             last(u8::is_ascii_alphanumeric).or_else(|| last(|byte| byte.is_ascii() && *byte != 0))?;
         let at = pieces[chosen].at?;
-        if self.is_rust() {
-            // The compiler's own strings are the names of files and of items.
-            let start =
-                bytes[..at].iter().rposition(|byte| !byte.is_ascii_alphabetic()).map_or(0, |at| at + 1);
-            let word = String::from_utf8_lossy(&bytes[start.max(at.saturating_sub(3))..=at]);
-            let is_ours = !bytes[at].is_ascii_graphic() || self.place.file.contains(&word);
-            if !is_ours
-                || bytes.ends_with(b".rs")
-                || bytes.ends_with(b".rs\0")
-                || bytes.contains(&0) && bytes[at] < 9
-            {
-                return None;
-            }
+        if self.is_rust() && !self.is_rust_literal(&pieces, chosen) {
+            return None;
         }
         bytes[at] = if bytes[at].eq_ignore_ascii_case(&b'x') { b'Y' } else { b'X' };
         let shown = chosen.saturating_sub(SHOWN.0)..pieces.len().min(chosen + SHOWN.1);
@@ -92,6 +81,25 @@ impl<'a> Spot<'a, '_> {
             format!("`\"{before}{text}{after}\"`")
         });
         Some(Edit { bytes, at, change: format!("{old} to {new}") })
+    }
+
+    /// rustc keeps the names of files and items, and constants of any type, in the same form as strings.
+    fn is_rust_literal(&self, pieces: &[Piece], chosen: usize) -> bool {
+        let bytes: Vec<_> = pieces.iter().map(|piece| piece.byte).collect();
+        let Ok(text) = str::from_utf8(&bytes) else { return false };
+        let start =
+            bytes[..chosen].iter().rposition(|byte| !byte.is_ascii_alphabetic()).map_or(0, |at| at + 1);
+        let written = match text.len() {
+            1 => format!("\"{}", text.escape_debug().to_string().replace("\\'", "'")),
+            _ if bytes[chosen].is_ascii_graphic() => {
+                text[start.max(chosen.saturating_sub(3))..=chosen].into()
+            }
+            _ => String::new(),
+        };
+        // `writeln!` adds a line break that the source does not have.
+        (text == "\n" || self.place.file.contains(&written))
+            && !text.ends_with(".rs")
+            && !text.contains(|c: char| c.is_control() && !c.is_ascii_whitespace())
     }
 
     /// A number that is read from a constant array, or from a field of one of its elements.
@@ -176,7 +184,9 @@ fn rust_pieces(bytes: &[u8]) -> Vec<Piece> {
     let text = |range: std::ops::Range<usize>| {
         range.filter_map(|at| Some(Piece { byte: *bytes.get(at)?, at: Some(at) }))
     };
-    if bytes.last() != Some(&0) {
+    if bytes.ends_with(b".rs\0") {
+        return Vec::new();
+    } else if bytes.last() != Some(&0) {
         return text(0..bytes.len()).collect();
     }
     let (mut pieces, mut at) = (Vec::new(), 0);

@@ -39,8 +39,11 @@ impl<'a> Spot<'a, '_> {
         if !(is_unused || self.writes(&call)) || !self.is_authored(&call) || is_structor || is_needed {
             return None;
         }
+        if self.module.inline_only.contains(call.callee[1..].trim_matches('"')) {
+            return None;
+        }
         let change = match name.as_deref() {
-            Some("free" | "drop") => return None,
+            Some("free" | "drop" | "dealloc") => return None,
             Some(name) => format!("drop the call of `{name}`"),
             None => "drop the call".into(),
         };
@@ -83,11 +86,17 @@ impl<'a> Spot<'a, '_> {
         !IMPLICIT.iter().any(|mark| call.callee.contains(mark))
     }
 
-    /// Whether it returns a `fmt::Result`, by its name.
+    /// Whether it returns a `fmt::Result`, going by its name or by the `?` after it.
     pub(super) fn writes(&self, call: &Call<'_>) -> bool {
         let is_writer =
             |name: String| ["write", "fmt", "pad", "finish"].iter().any(|it| name.starts_with(it));
-        self.is_rust() && call.returns == "i1" && self.callee_name(call).is_some_and(is_writer)
+        let is_try = |user: &&Instruction<'_>| {
+            user.call().and_then(|call| self.callee_name(&call)).is_some_and(|name| name == "branch")
+        };
+        self.is_rust()
+            && call.returns == "i1"
+            && (self.callee_name(call).is_some_and(is_writer)
+                || self.uses.of_result(self.instruction).iter().any(is_try))
     }
 
     /// Without its path. `None` for a call through a pointer that the source does not name.
