@@ -88,8 +88,9 @@ static int serve_as_runner(void *unused) {
 
 int ss_runner_run(void) {
   if (!runner) {
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, channel) ||
-        (runner = clone(serve_as_runner, runner_stack, SIGCHLD, NULL)) < 0) {
+    bool is_connected = !socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, channel);
+    runner = is_connected ? clone(serve_as_runner, runner_stack, SIGCHLD, NULL) : -1;
+    if (runner < 0) {
       ss_fail("cannot fork");
     }
     close(channel[1]);

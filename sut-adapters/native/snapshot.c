@@ -55,7 +55,8 @@ static bool find_regions(struct snapshot *snapshot) {
     if (line[2] != 'w' || line[4] != 'p' || ss_is_scratch(start)) {
       continue;
     }
-    if (snapshot->count == MAX_REGIONS || (total += length) > MAX_BYTES) {
+    total += length;
+    if (snapshot->count == MAX_REGIONS || total > MAX_BYTES) {
       return false;
     }
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel gives addresses as text. */
