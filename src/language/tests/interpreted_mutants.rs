@@ -118,6 +118,7 @@ impl Planted {
         for input in ["calls 0", "calls 0", "calls 1"] {
             assert_eq!([describe(&self.run(input).outcome), self.with(plus, input)], ["1", "1"]);
         }
+        assert_eq!(["calls 0", "calls 1", "calls 2"].map(|input| self.with(plus, input)), ["1"; 3]);
     }
 
     fn check_retiring(&mut self) {

@@ -1,4 +1,4 @@
-// Answers requests where the goals are mutants. Each request gets a newly loaded subject.
+// Answers requests where the goals are mutants. What one leaves behind must not show in another.
 "use strict";
 
 const { realpathSync } = require("node:fs");
@@ -12,10 +12,14 @@ const { Modules } = require("./modules.cjs");
 const { Sites } = require("./sites.cjs");
 
 /** @typedef {import("../execute.cjs").Hello} Hello */
+/** @typedef {import("../execute.cjs").Outcome} Outcome */
+/** @typedef {(text: string, steps: number, reloads?: boolean) => Promise<Outcome>} Run */
 
 const NO_RECORD = { steps: 0, covered: [], near: [], operands: [] };
 /** The bytes of a `try` before its input. */
 const TRY_HEAD = 13;
+/** In characters, for the inputs whose plain outcomes are remembered. */
+const MAX_REMEMBERED = 1 << 23;
 
 /** @type {(hello: Hello, files: string[]) => Promise<never>} */
 async function serveMutants(hello, files) {
@@ -23,26 +27,70 @@ async function serveMutants(hello, files) {
   const { run, ownNumbers, wireNumbers } = await start(hello, files, sites).catch((error) =>
     wire.refuse(error, hello.config.entry),
   );
+  const trials = new Trials(sites, run);
   for (;;) {
     const frame = wire.request();
     if (frame[0] === wire.RETIRE) {
       for (let at = 1; at < frame.length; at += 4) sites.retire(ownNumbers[frame.readUInt32LE(at)]);
     } else if (frame[0] === wire.RUN) {
-      sites.watch(Boolean(frame[1] & wire.FULL));
-      const outcome = await run(frame.toString("utf8", 2), Infinity);
+      const outcome = await trials.plain(frame.toString("utf8", 2), Boolean(frame[1] & wire.FULL));
       wire.reply(
         outcome,
         { steps: sites.steps, covered: sites.covered, near: sites.near(), operands: [] },
         wireNumbers,
       );
     } else if (frame[0] === wire.TRY) {
-      sites.switchOn(ownNumbers[frame.readUInt32LE(1)]);
+      const [mutant, steps] = [ownNumbers[frame.readUInt32LE(1)], Number(frame.readBigUInt64LE(5))];
       wire.reply(
-        await run(frame.toString("utf8", TRY_HEAD), Number(frame.readBigUInt64LE(5))),
+        await trials.mutated(frame.toString("utf8", TRY_HEAD), mutant, steps),
         NO_RECORD,
         wireNumbers,
       );
     }
+  }
+}
+
+/** Loads the subject for each request, except for further tries of one mutant that it survives. */
+class Trials {
+  /** The mutant with which the subject was last loaded. @type {number | undefined} */
+  loaded = undefined;
+  /** By input. @type {Map<string, string>} */
+  plainOutcomes = new Map();
+  remembered = 0;
+
+  /**
+   * @param {Sites} sites
+   * @param {Run} run
+   */
+  constructor(sites, run) {
+    this.sites = sites;
+    this.run = run;
+  }
+
+  /** @type {(text: string, full: boolean) => Promise<Outcome>} */
+  async plain(text, full) {
+    this.loaded = undefined;
+    this.sites.watch(full);
+    const outcome = await this.run(text, Infinity);
+    if (this.remembered > MAX_REMEMBERED) [this.plainOutcomes, this.remembered] = [new Map(), 0];
+    const json = JSON.stringify(outcome);
+    this.plainOutcomes.set(text, json);
+    this.remembered += text.length + json.length;
+    return outcome;
+  }
+
+  /** @type {(text: string, mutant: number, steps: number) => Promise<Outcome>} */
+  async mutated(text, mutant, steps) {
+    if (this.loaded === mutant && this.plainOutcomes.has(text)) {
+      const outcome = await this.run(text, steps, false);
+      // Any other outcome could be the work of an earlier input.
+      if (JSON.stringify(outcome) === this.plainOutcomes.get(text)) return outcome;
+    } else if (this.loaded === mutant) {
+      await this.plain(text, false);
+    }
+    this.loaded = mutant;
+    this.sites.switchOn(mutant);
+    return this.run(text, steps);
   }
 }
 
@@ -74,7 +122,7 @@ async function start(hello, given, sites) {
   return { run, ownNumbers, wireNumbers };
 }
 
-/** @type {(hello: Hello, modules: Modules, sites: Sites) => Promise<(text: string, steps: number) => Promise<import("../execute.cjs").Outcome>>} */
+/** @type {(hello: Hello, modules: Modules, sites: Sites) => Promise<Run>} */
 async function runner(hello, modules, sites) {
   const load = () =>
     loadEntry(hello.config.entry, hello.directory, (url) =>
@@ -88,20 +136,24 @@ async function runner(hello, modules, sites) {
   modules.forget();
   await load();
 
-  let [limit, isLoaded] = [0, false];
+  let limit = 0;
+  /** @type {((text: string) => unknown) | undefined} */
+  let entry;
   const execute = executor(async (text) => {
     sites.allow(loadLimit);
-    const entry = await load();
-    isLoaded = true;
+    entry ??= await load();
     sites.allow(limit);
     return entry(text);
   }, hello);
-  return async (text, steps) => {
-    [limit, isLoaded] = [steps, false];
-    modules.forget();
-    tidy();
+  return async (text, steps, reloads = true) => {
+    limit = steps;
+    if (reloads || !entry) {
+      entry = undefined;
+      modules.forget();
+      tidy();
+    }
     const outcome = await execute(text);
-    if (!isLoaded) return { ...outcome, kind: CRASH, fields: ["does not load", outcome.fields[1], ""] };
+    if (!entry) return { ...outcome, kind: CRASH, fields: ["does not load", outcome.fields[1], ""] };
     return sites.steps > limit ? { ...outcome, kind: TIMEOUT, fields: ["", "", ""] } : outcome;
   };
 }
