@@ -28,7 +28,7 @@ use rewrite::Rewriter;
 pub(in crate::language) use site::Catalogue;
 
 /// Raise it with any change to what this module makes, so that cached objects are made again.
-pub(in crate::language) const VERSION: &str = "2";
+pub(in crate::language) const VERSION: &str = "3";
 
 /// Of a module with more mutants than this, a sample is taken.
 const MAX_MUTANTS: usize = 30_000;

@@ -5,8 +5,11 @@ use crate::language::native::mutants::instruction::{Instruction, Value};
 use crate::language::native::mutants::site::Operation::{self, *};
 use crate::language::native::mutants::site::{Variant, neighbour};
 
+/// As it is written, and as the runtime computes it.
+type Operator = (&'static str, Operation);
+
 /// Each opcode, its operator, and what takes its place.
-const OPERATORS: [(&str, (&str, Operation), (&str, Operation)); 17] = [
+const OPERATORS: [(&str, Operator, Operator); 17] = [
     ("add", ("+", Add), ("-", Subtract)),
     ("fadd", ("+", Add), ("-", Subtract)),
     ("sub", ("-", Subtract), ("+", Add)),
@@ -26,13 +29,14 @@ const OPERATORS: [(&str, (&str, Operation), (&str, Operation)); 17] = [
     ("lshr", (">>", ShiftRightUnsigned), ("<<", ShiftLeft)),
 ];
 
-/// What clang calls the results of the source's own operators. Checked arithmetic has no name.
-const CLANG_NAMES: [&str; 15] =
-    ["add", "sub", "mul", "div", "rem", "and", "or", "xor", "shl", "shr", "inc", "dec", "not", "fneg", ""];
+/// What clang calls the results of the source's own operators.
+const CLANG_NAMES: [&str; 14] =
+    ["add", "sub", "mul", "div", "rem", "and", "or", "xor", "shl", "shr", "inc", "dec", "not", "fneg"];
 
 impl<'a> Spot<'a, '_> {
     pub(super) fn arithmetic(&self) -> Option<Plan<'a>> {
-        if !self.is_rust() && !CLANG_NAMES.contains(&self.instruction.name()) {
+        let is_checked = self.instruction.opcode == "extractvalue";
+        if !self.is_rust() && !is_checked && !CLANG_NAMES.contains(&self.instruction.name()) {
             return None;
         }
         let (opcode, left, right) = self.operation()?;
