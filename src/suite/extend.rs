@@ -70,7 +70,7 @@ pub(super) fn extend(
 ) -> Result<Extended> {
     let (mut goals, judge, settings) = (Goals::default(), &*verifier.judge, effort.settings);
     let mutants =
-        judge.gateway.mutants.as_ref().map(|it| goals.add(MutantGoals::new(it.program(), hunt.killers())));
+        judge.gateway.mutants.as_ref().map(|it| goals.add(MutantGoals::new(it.program(), hunt.pasts())));
     let grammar =
         settings.wants(GoalName::Grammar).then(|| goals.add(GrammarGoals::new(judge.generator.clone())));
     let deadline = Instant::now().checked_add(time);

@@ -6,9 +6,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::goals::Past;
 use crate::coverage::Goal;
 use crate::judge::{Attempt, Expectation, Gateway, Reach};
 use crate::search::{Lead, Leads};
@@ -112,10 +112,13 @@ impl Hunt {
         &self.witnesses
     }
 
-    /// For each dead mutant, the key of the input that killed it.
-    pub(super) fn killers(&self) -> FxHashMap<Goal, u64> {
-        let key = |it: &Standing| Some(self.witnesses[it.killer? as usize].key());
-        (0..).zip(&self.mutants).filter_map(|(mutant, it)| Some((mutant, key(it)?))).collect()
+    /// For each mutant; empty where there was no hunt.
+    pub(super) fn pasts(&self) -> Vec<Past> {
+        let key = |place: u32| self.witnesses[place as usize].key();
+        self.mutants
+            .iter()
+            .map(|it| Past { favourite: it.killer.map(key), tries: it.tries as usize })
+            .collect()
     }
 
     /// Spends what has been earned. `None` after a stop, and then nothing has changed.

@@ -15,6 +15,8 @@ use crate::stop::Stop;
 const CHUNK: usize = 256;
 /// The most tests that one goal tries in a round.
 const WIDEST_ROUND: usize = 32;
+/// A goal that has withstood the search gets this many tries, however few are left after those.
+const LEAST_TRIES: usize = 12;
 /// How many more tests a goal tries once it is met, where there is to be a choice.
 const RIVALS: usize = 4;
 
@@ -48,6 +50,14 @@ struct Matching<'a> {
     attempts: u64,
 }
 
+#[derive(Clone, Copy)]
+enum Round {
+    /// For the goals that are open after so many tries.
+    Open { tried: usize },
+    /// For those that are met, and only with tests that have met some goal.
+    Rivals,
+}
+
 impl Goals {
     /// Looks among `tests` for those that meet the `open` goals of a kind.
     pub(in crate::suite) fn search(
@@ -73,7 +83,7 @@ impl Goals {
         let mut tried = 0;
         while tried < limits.tries {
             let width = tried.clamp(1, WIDEST_ROUND).min(limits.tries - tried);
-            if !matching.round(false, width)? {
+            if !matching.round(Round::Open { tried }, width)? {
                 break;
             }
             tried += width;
@@ -84,7 +94,7 @@ impl Goals {
             && matching.waiting.iter().zip(&matching.is_met).all(is_settled);
         if limits.choice {
             matching.attempts = 0;
-            matching.round(true, RIVALS)?;
+            matching.round(Round::Rivals, RIVALS)?;
         }
         matching.met.iter_mut().for_each(|goals| goals.sort_unstable());
         Ok(Found { met: matching.met, exhaustive })
@@ -111,7 +121,7 @@ impl Matching<'_> {
         }
         for (goal, tests) in (0..).zip(&mut self.waiting) {
             let (favourite, salt) =
-                (kind.favourite(goal), u64::from(goal).wrapping_mul(0x9E37_79B9_7F4A_7C15));
+                (kind.past(goal).favourite, u64::from(goal).wrapping_mul(0x9E37_79B9_7F4A_7C15));
             tests.sort_by_cached_key(|&test| {
                 let (key, size) = (inputs[test as usize], self.tests[test as usize].input.text.len() as u64);
                 (Some(key) == favourite, Reverse(if kind.prefers_short() { size } else { key ^ salt }))
@@ -120,15 +130,22 @@ impl Matching<'_> {
         listed == self.tests.len() || !open.contains(&true)
     }
 
-    /// Tries `width` more tests on each goal that is open, or with `rivals` on each that is met, and then only tests
-    /// that have met some goal. Returns whether there can be another round.
-    fn round(&mut self, rivals: bool, width: usize) -> Result<bool> {
-        let goals = (0..self.waiting.len())
-            .filter(|&goal| self.is_met[goal] == rivals && !self.waiting[goal].is_empty());
+    /// Tries `width` more tests on each goal. Returns whether there can be another round.
+    fn round(&mut self, round: Round, width: usize) -> Result<bool> {
+        let rivals = matches!(round, Round::Rivals);
+        let takes_part = |&goal: &usize| match round {
+            _ if self.waiting[goal].is_empty() => false,
+            Round::Open { tried } => {
+                let left = self.limits.tries.saturating_sub(self.tracked.kind.past(goal as Goal).tries);
+                !self.is_met[goal] && tried < left.max(LEAST_TRIES)
+            }
+            Round::Rivals => self.is_met[goal],
+        };
+        let goals = (0..self.waiting.len()).filter(takes_part);
         let (goals, mut pairs) = (Vec::from_iter(goals), Vec::new());
         for (place, &goal) in goals.iter().enumerate() {
             let (waiting, met) = (&mut self.waiting[goal], &self.met);
-            let favourite = self.tracked.kind.favourite(goal as Goal);
+            let favourite = self.tracked.kind.past(goal as Goal).favourite;
             for turn in 0..width.min(waiting.len()) {
                 let last = waiting.len() - 1;
                 let is_favourite = Some(self.tests[waiting[last] as usize].input.key()) == favourite;

@@ -37,9 +37,8 @@ pub(super) trait GoalKind {
         stop: &Stop,
     ) -> Result<Option<Vec<bool>>>;
 
-    /// The key of an input that is known to meet the goal.
-    fn favourite(&self, _: Goal) -> Option<u64> {
-        None
+    fn past(&self, _: Goal) -> Past {
+        Past::default()
     }
 
     /// Whether the shortest tests should be tried first, and not a spread of all.
@@ -60,6 +59,15 @@ pub(super) trait GoalKind {
 pub(crate) struct Test<'a> {
     pub input: &'a Input,
     pub oracle: &'a Expectation,
+}
+
+/// What the search found out about a goal.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Past {
+    /// The key of an input that met it.
+    pub favourite: Option<u64>,
+    /// How many inputs were tried on it.
+    pub tries: usize,
 }
 
 /// A goal that a test meets.

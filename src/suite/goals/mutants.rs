@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{GoalKind, Goals, Limits, Test};
+use super::{GoalKind, Goals, Limits, Past, Test};
 use crate::coverage::{Goal, Place, Program};
 use crate::error::{Error, Result};
 use crate::judge::{Attempt, Gateway, Reach};
@@ -13,8 +13,7 @@ use crate::stop::Stop;
 
 pub(in crate::suite) struct MutantGoals {
     program: Arc<Program>,
-    /// For some mutants, the key of an input that killed it during the search.
-    killers: FxHashMap<Goal, u64>,
+    pasts: Vec<Past>,
     /// By an input's key.
     steps: FxHashMap<u64, u64>,
 }
@@ -27,7 +26,7 @@ pub(crate) fn surviving_mutants(
 ) -> Result<Option<Vec<Goal>>> {
     let Some(mutants) = &gateway.mutants else { return Ok(Some(Vec::new())) };
     let mut goals = Goals::default();
-    let kind = goals.add(MutantGoals::new(mutants.program(), FxHashMap::default()));
+    let kind = goals.add(MutantGoals::new(mutants.program(), Vec::new()));
     let mut alive = vec![true; goals.count(kind)];
     let limits = Limits { tries: usize::MAX, attempts: u64::MAX, choice: false, stop };
     let found = goals.search(kind, gateway, tests, &alive, &limits)?;
@@ -41,8 +40,8 @@ pub(crate) fn surviving_mutants(
 }
 
 impl MutantGoals {
-    pub(in crate::suite) fn new(program: &Arc<Program>, killers: FxHashMap<Goal, u64>) -> Self {
-        Self { program: program.clone(), killers, steps: FxHashMap::default() }
+    pub(in crate::suite) fn new(program: &Arc<Program>, pasts: Vec<Past>) -> Self {
+        Self { program: program.clone(), pasts, steps: FxHashMap::default() }
     }
 }
 
@@ -87,7 +86,7 @@ impl GoalKind for MutantGoals {
         Ok(gateway.mutants.as_mut().and_then(|mutants| mutants.kills(&attempts.collect::<Vec<_>>(), stop)))
     }
 
-    fn favourite(&self, goal: Goal) -> Option<u64> {
-        self.killers.get(&goal).copied()
+    fn past(&self, goal: Goal) -> Past {
+        self.pasts.get(goal as usize).copied().unwrap_or_default()
     }
 }
