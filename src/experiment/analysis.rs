@@ -57,6 +57,9 @@ pub(super) struct Arm<'a> {
     pub valid_share: Spread,
     pub executions: Spread,
     pub suite_size: Spread,
+    /// 0 where mutants were no goals.
+    pub mutants_total: usize,
+    pub mutants_killed: Spread,
     pub failures: Spread,
     #[serde(skip)]
     pub cell: &'a Cell,
@@ -154,6 +157,8 @@ impl<'a> Arm<'a> {
             unique_share: spread(|it| it.unique_share)?,
             valid_share: spread(valid_share)?,
             executions: spread(|it| it.executions as f64)?,
+            mutants_total: records.iter().map(|record| record.summary.mutants_total).max()?,
+            mutants_killed: spread(|it| it.mutants_killed as f64)?,
             suite_size: spread(|it| it.suite_size as f64)?,
             failures: spread(|it| it.failures as f64)?,
             union: records.iter().flat_map(|record| &record.covered).copied().collect(),

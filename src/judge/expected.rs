@@ -123,6 +123,20 @@ impl From<Meaning> for Expected {
     }
 }
 
+/// All that it asserts, in the words of [`describe`].
+impl fmt::Display for Expectation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.result(), self.class.clone(), self.message.clone()) {
+            (Expected::Rejected, class, message) => {
+                let (class, message) = (class.unwrap_or_default(), message.unwrap_or_default());
+                f.write_str(&describe(&Outcome::Rejected { class, message }))
+            }
+            (result, ..) if self.recorded.is_some() => write!(f, "accepted, with the recorded result {result}"),
+            (result, ..) => result.fmt(f),
+        }
+    }
+}
+
 /// For people: one line of any length, with no control character.
 impl fmt::Display for Expected {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -55,7 +55,7 @@ fn observed(results: &Results, test: &TestRecord) -> Value {
 }
 
 fn oracle(oracle: &Expectation) -> Value {
-    json!({"kind": oracle.kind, "expected": show_lines(oracle.expected.to_string().as_bytes())})
+    json!({"kind": oracle.kind, "expected": show_lines(oracle.to_string().as_bytes())})
 }
 
 /// Functions and branches as rows of numbers, with each label once, since there can be 50,000.

@@ -56,6 +56,9 @@ function heading() {
     : `At ${duration(seconds)}, not ended yet. Reload for newer figures.`;
   find("#status").textContent =
     `${state} Search ${algorithm}, derivation ${strategy}, seed ${data.seed}, suitesmith ${suitesmith}.`;
+  for (const warning of data.summary.warnings) {
+    find("#figures").before(make("p.bad", `Warning: ${warning.replace("\n  = ", ". To mend it: ")}.`));
+  }
 }
 
 function figures() {
@@ -81,6 +84,15 @@ function figures() {
       "",
       make("div.meter", filled),
     ),
+    ...(it.mutants_total
+      ? [
+          figure(
+            "Mutants killed",
+            percent(it.mutants_killed, it.mutants_total),
+            `${number(it.mutants_killed)} of ${number(it.mutants_total)} planted faults`,
+          ),
+        ]
+      : []),
     figure("Functions entered", number(it.functions_covered), `of ${number(it.functions_total)}`),
     figure(
       "Tests",

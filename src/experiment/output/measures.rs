@@ -36,7 +36,7 @@ impl Section<'_> {
 
     /// Those that have any row, with coverage first.
     pub(super) fn tables(&self) -> Vec<Table> {
-        let tables = [self.coverage(), self.dropped(), self.sentences(), self.comparisons(), self.overlap()];
+        let tables = [self.coverage(), self.mutants(), self.dropped(), self.sentences(), self.comparisons(), self.overlap()];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
@@ -75,6 +75,19 @@ impl Section<'_> {
                 ("result", Left),
             ],
             rows: self.arms.iter().map(row).collect(),
+        }
+    }
+
+    fn mutants(&self) -> Table {
+        let row = |arm: &Arm<'_>| {
+            let (it, total) = (arm.mutants_killed, arm.mutants_total);
+            row![arm.arm, it.median, format!("{}–{}", it.q1, it.q3), total, percent(100.0 * it.median / total as f64)]
+        };
+        Table {
+            title: "Mutants",
+            legend: "The planted faults that each trial's suite notices.".into(),
+            columns: vec![("arm", Left), ("median", Right), ("quartiles", Right), ("of", Right), ("share", Right)],
+            rows: self.arms.iter().filter(|arm| arm.mutants_total > 0).map(row).collect(),
         }
     }
 

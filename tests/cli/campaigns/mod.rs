@@ -1,7 +1,9 @@
 //! Campaigns from their file to their results.
 
+mod assertions;
 mod budgets;
 mod failures;
+mod goals;
 mod init;
 mod library;
 mod replay;
