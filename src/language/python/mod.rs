@@ -53,6 +53,7 @@ const FILES: &[(&str, &str)] = embed!["python":
     "suitesmith_adapter/mutants/operators.py",
     "suitesmith_adapter/mutants/serve.py",
     "suitesmith_adapter/mutants/sites.py",
+    "suitesmith_adapter/mutants/snapshot.py",
     "suitesmith_adapter/mutants/statements.py",
     "suitesmith_adapter/probes.py",
     "suitesmith_adapter/rewrite.py",

@@ -167,6 +167,29 @@ fn python_mutants_are_measured_and_switched_on() {
 }
 
 #[test]
+fn no_kind_of_python_state_outlasts_a_request() {
+    // Each `count` gives 1 on its first call only.
+    let counters = [
+        "n = 0\ndef count():\n global n; n += 1; return n",
+        "class C: n = 0\ndef count():\n C.n += 1; return C.n",
+        "class C:\n __slots__ = ['n']\nc = C(); c.n = 0\ndef count():\n c.n += 1; return c.n",
+        "def outer(n):\n def count():\n  nonlocal n; n += 1; return n\n return count\ncount = outer(0)",
+        "def count(seen=[set()]):\n seen[0].add(len(seen[0])); return len(seen[0])",
+        "d = {'a': None}\ndef count():\n key = [*d][0]; d[key + 'a'] = d.pop(key); return len(key)",
+        "import functools\nf = functools.lru_cache(lambda: [])\ndef count():\n f().append(0); return len(f())",
+        "import itertools\ncount = itertools.count(1).__next__",
+    ];
+    for counter in counters {
+        let source = format!("{counter}\ndef run(text): return count()");
+        let project = Project::new("adapter = 'python'\nentry = 'state.py:run'", &[("state.py", &source)]);
+        let mut python = Planted {
+            subject: project.keys.start_mutants(project.folder.path(), 1, &Stop::default()).unwrap().unwrap(),
+        };
+        assert_eq!(["a", "b", "c"].map(|input| describe(&python.run(input).outcome)), ["1"; 3], "{counter}");
+    }
+}
+
+#[test]
 fn node_mutants_are_measured_and_switched_on() {
     let table = "adapter = 'node'\nentry = 'planted.cjs:run'\nrejects = ['SyntaxError']";
     let mut node = Planted::start(&fixtures("mutants"), table);

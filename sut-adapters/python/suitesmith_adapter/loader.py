@@ -155,11 +155,15 @@ class Subject:
 
     def reload(self) -> None:
         """Runs the subject's modules again, and those others that may have imported them."""
-        kept = {name.partition(".")[0] for name in self._imported if _loads_once(name)} - self.packages
-        for name in self._imported:
-            if name.partition(".")[0] not in kept:
-                sys.modules.pop(name, None)
+        for name in self.modules():
+            del sys.modules[name]
         self.entry = self._entry_of(self._import())
+
+    def modules(self) -> dict[str, ModuleType]:
+        """Those that loading has imported, but for the standard library and packages with extensions."""
+        kept = {name.partition(".")[0] for name in self._imported if _loads_once(name)} - self.packages
+        names = sorted(self._imported & sys.modules.keys())
+        return {name: sys.modules[name] for name in names if name.partition(".")[0] not in kept}
 
     def _import(self) -> ModuleType:
         return _import_file(self._name, self._file) if self._file else import_module(self._name)

@@ -13,18 +13,25 @@ _dying: list[int] = []
 
 
 class Fork:
-    def __init__(self, work: Callable[[int], None]) -> None:
-        """`work` gets the descriptor to write to."""
+    def __init__(self, work: Callable[[int, int], None]) -> None:
+        """`work` gets the descriptors to read from and to write to."""
         while _dying:
             _wait(_dying.pop())
         self._pipe, end = os.pipe()
+        start, self._orders = os.pipe()
         self._process = os.fork()
         if self._process == 0:
             try:
-                work(end)
+                os.close(self._orders)
+                work(start, end)
             finally:
                 os._exit(0)
+        os.close(start)
         os.close(end)
+
+    def send(self, data: bytes) -> None:
+        with suppress(BrokenPipeError):
+            write(self._orders, data)
 
     def is_silent_for(self, seconds: float) -> bool:
         poll = select.poll()
@@ -36,6 +43,7 @@ class Fork:
 
     def discard(self) -> None:
         os.close(self._pipe)
+        os.close(self._orders)
         with suppress(ProcessLookupError):
             os.kill(self._process, signal.SIGKILL)
         _dying.append(self._process)

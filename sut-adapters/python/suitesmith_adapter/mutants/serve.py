@@ -1,4 +1,7 @@
-"""Answers each request from a fork of a process that has loaded the subject and run no input."""
+"""Answers requests from a fork of a process that has loaded the subject and run no input.
+
+A fork serves the next request too if it can undo all that the last one did to the subject's state.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from itertools import chain, count, repeat
-from typing import Any, BinaryIO, Callable, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 from .. import distance, wire
 from ..execute import CRASH, MEMORY, TIMEOUT, Executor
@@ -20,12 +23,14 @@ from ..loader import Subject, is_standard
 from ..wire import FULL, NEAR, RETIRE, RUN, TRY, sized
 from . import sites
 from .forks import Fork, read_frame, write
+from .snapshot import Snapshot
 from .statements import compile_with_mutants
 
 TRY_HEAD = struct.Struct("<BIQ")
 # The exit code of a process that has used up its steps.
 OUT_OF_STEPS = 113
 LOADED = b"loaded"
+RESTORED = b"+"
 TIMED_OUT = wire.reply((TIMEOUT, b"", b"", b""))
 
 
@@ -61,6 +66,8 @@ class Server:
         self._own_numbers = sorted(listed, key=lambda number: sites.mutants[number][:3])
         self._wire_numbers = {number: index for index, number in enumerate(self._own_numbers)}
         self._retired: set[int] = set()
+        self._worker: Fork | None = None
+        self._snapshot: Snapshot | None = Snapshot(subject.modules().values())
 
     def lists(self) -> dict[str, Any]:
         mutants = [sites.mutants[number] for number in self._own_numbers]
@@ -79,13 +86,10 @@ class Server:
             if frame[0] == TRY and self._mutant_of(frame) in self._infected_at_load:
                 frame = self._serve_reloaded(frame)
                 continue
-            if frame[0] == TRY:
-                sites.rest()
-                self._answer(partial(self._try, frame))
-            elif frame[0] == RUN:
-                sites.watch(full=bool(frame[1] & FULL))
-                self._answer(partial(self._run, frame))
+            if frame[0] in (RUN, TRY):
+                self._answer(frame)
             elif frame[0] == RETIRE:
+                self._dismiss()
                 numbers = [self._own_numbers[number] for (number,) in struct.iter_unpack("<I", frame[1:])]
                 self._retired.update(numbers)
                 sites.retire(numbers)
@@ -95,26 +99,50 @@ class Server:
         number: int = TRY_HEAD.unpack_from(frame)[1]
         return self._own_numbers[number]
 
-    def _answer(self, make_reply: Callable[[], bytes]) -> None:
-        def work(pipe: int) -> None:
-            known = len(sys.modules)
-            reply = make_reply()
-            imported = self._imports_to_share(known) if len(sys.modules) > known else ""
-            write(pipe, sized(reply + imported.encode()))
-
-        fork = Fork(work)
-        if fork.is_silent_for(self._timeout):
-            fork.discard()
+    def _answer(self, frame: bytes) -> None:
+        if not self._worker:
+            self._prepare(frame)
+            self._worker = Fork(self._work)
+        self._worker.send(sized(frame))
+        if self._worker.is_silent_for(self._timeout):
+            self._dismiss()
             write(self._replies, TIMED_OUT)
-        elif message := fork.receive():
+        elif message := self._worker.receive():
             end = 4 + int.from_bytes(message[:4], "little")
             write(self._replies, message[:end])
-            fork.discard()
-            for module in message[end:].decode().split():
-                with suppress(Exception):
-                    import_module(module)
+            if message[end:] != RESTORED:
+                self._dismiss()
+                for module in message[end:].decode().split():
+                    with suppress(Exception):
+                        import_module(module)
         else:
-            write(self._replies, _reply_for_exit(fork.exit_code()))
+            write(self._replies, _reply_for_exit(self._worker.exit_code()))
+            self._worker = None
+
+    def _dismiss(self) -> None:
+        if self._worker:
+            self._worker.discard()
+            self._worker = None
+
+    def _prepare(self, frame: bytes) -> None:
+        if frame[0] == TRY:
+            sites.rest()
+        else:
+            sites.watch(full=bool(frame[1] & FULL))
+
+    def _work(self, requests: int, replies: int) -> None:
+        known = len(sys.modules)
+        if self._snapshot:
+            self._snapshot.begin()
+        while frame := read_frame(requests):
+            self._prepare(frame)
+            reply = self._try(frame) if frame[0] == TRY else self._run(frame)
+            if reply[4] not in (TIMEOUT, MEMORY) and self._snapshot and self._snapshot.restore():
+                write(replies, sized(reply + RESTORED))
+            else:
+                imported = self._imports_to_share(known) if len(sys.modules) > known else ""
+                write(replies, sized(reply + imported.encode()))
+                return
 
     def _imports_to_share(self, known: int) -> str:
         """The standard modules that an input has imported, and that each fork would import again."""
@@ -131,6 +159,7 @@ class Server:
             return wire.reply(outcome)
         infected = sites.infected | self._infected_at_load
         gaps = {**self._near_at_load, **sites.near}
+        sites.forget()
         ignored = set() if frame[1] & FULL else self._retired
         numbers = self._wire_numbers
         covered = sorted([numbers[number] for number in infected - ignored if number in numbers])
@@ -140,20 +169,29 @@ class Server:
     def _try(self, frame: bytes) -> bytes:
         sites.switch_on(self._mutant_of(frame))
         _limit_steps(TRY_HEAD.unpack_from(frame)[2])
-        return wire.reply(self._executor.run(frame[TRY_HEAD.size :]))
+        outcome = self._executor.run(frame[TRY_HEAD.size :])
+        sites.switch_off(self._mutant_of(frame))
+        return wire.reply(outcome)
 
     def _serve_reloaded(self, first: bytes) -> bytes:
         """Lets a fork load the subject with the mutant on, and answer its tries. Gives the next request."""
         mutant = self._mutant_of(first)
 
-        def work(pipe: int) -> None:
+        def work(_: int, pipe: int) -> None:
+            self._worker = self._snapshot = None
             sites.switch_on(mutant)
             self._reload(pipe)
             gc.freeze()
             frame = first
-            while frame and frame[0] == TRY and self._mutant_of(frame) == mutant:
-                self._answer(partial(self._try, frame))
+            for tries in count():
+                if not frame or frame[0] != TRY or self._mutant_of(frame) != mutant:
+                    break
+                # Most mutants are killed at once, and a snapshot costs more than a fork.
+                if tries == 1:
+                    self._snapshot = Snapshot(self._subject.modules().values())
+                self._answer(frame)
                 frame = read_frame(self._requests)
+            self._dismiss()
             write(pipe, sized(frame))
 
         if mutant not in self._unloadable:
@@ -181,7 +219,7 @@ class Server:
 
     def _loads_again(self) -> bool:
         sites.rest()
-        fork = Fork(self._reload)
+        fork = Fork(lambda _, pipe: self._reload(pipe))
         message = fork.receive()
         fork.discard()
         return message == LOADED

@@ -89,6 +89,10 @@ def switch_on(number: int) -> None:
     _attributes[mutants[number].site] = mutants[number].change.value
 
 
+def switch_off(number: int) -> None:
+    _attributes[mutants[number].site] = _plain[mutants[number].site]
+
+
 def count_steps_with(step: Callable[[], object]) -> None:
     _attributes["step"] = step
 
