@@ -58,6 +58,8 @@ impl Campaign<'_> {
         };
         let mut minimised = suite::minimise(judge, sources, &effort)?;
         let deadline = stop.within(time.saturating_sub(started.elapsed()));
+        // A test that was built for a goal may be an input that the search has counted.
+        minimised.failed.retain(|finding| !state.has_failed(&finding.input.text));
         for mut finding in std::mem::take(&mut minimised.failed) {
             finding.first_execution = state.executions;
             state.failures.note(finding, judge, &deadline, &mut |_| Ok(()))?;

@@ -131,7 +131,9 @@ impl fmt::Display for Expectation {
                 let (class, message) = (class.unwrap_or_default(), message.unwrap_or_default());
                 f.write_str(&describe(&Outcome::Rejected { class, message }))
             }
-            (result, ..) if self.recorded.is_some() => write!(f, "accepted, with the recorded result {result}"),
+            (result, ..) if self.recorded.is_some() => {
+                write!(f, "accepted, with the recorded result {result}")
+            }
             (result, ..) => result.fmt(f),
         }
     }

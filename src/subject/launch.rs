@@ -1,6 +1,7 @@
 //! How to start a subject's processes. This is all that a language tells the pool.
 
 use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -47,6 +48,17 @@ impl Launch {
     pub(super) fn command(&self, config: &Config, scratch: &Path) -> Command {
         let mut command = Command::new(&self.program);
         command.current_dir(scratch).envs(self.env.iter().cloned()).envs(&config.env);
+        if self.for_mutants {
+            // A mutant may write to any descriptor, so it inherits none of those that the user's shell left open.
+            // Kernels before 5.11 refuse, and leave them.
+            let hide = || {
+                // SAFETY: it only sets a flag on descriptors.
+                unsafe { libc::syscall(libc::SYS_close_range, 3, u32::MAX, libc::CLOSE_RANGE_CLOEXEC) };
+                Ok(())
+            };
+            // SAFETY: the closure makes one system call, and neither allocates nor locks.
+            unsafe { command.pre_exec(hide) };
+        }
         command
     }
 }

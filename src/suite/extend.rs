@@ -27,8 +27,10 @@ const FIRST_TRIES: usize = 12;
 /// One spare test is tried on a goal for so many executions of the search, within these bounds.
 const EXECUTIONS_PER_TRY: u64 = 100;
 const SPARE_TRIES: (u64, u64) = (16, 256);
-/// However short the search was, a step may try so many tests for each goal, on average.
+/// A step may make as many tries as the search made executions. Where goals are many, it may make so many for each,
+/// but a glance at a large subject does not turn into hours.
 const LEAST_TRIES_PER_GOAL: u64 = 4;
+const MOST_TRIES_PER_EXECUTION: u64 = 10;
 const LEAST_TRIES: u64 = 1000;
 
 /// How many goals of each kind there are, and how many the suite meets.
@@ -77,12 +79,18 @@ pub(super) fn extend(
     let mut work =
         Extension { verifier, effort, suite, limit, spare, goals, deadline, complete: true, full: false };
     work.gather(others)?;
+    for kind in mutants.into_iter().chain(grammar) {
+        work.build(kind, None)?;
+    }
     if let Some(kind) = mutants {
         work.add_tests(kind, if grammar.is_some() { 0.75 } else { 0.85 })?;
     }
     let mut figures = Figures::default();
     if let Some(kind) = grammar {
-        work.add_tests(kind, 0.6)?;
+        work.add_tests(kind, 0.5)?;
+        if work.suite.len() < limit && work.build(kind, Some(&work.open(kind)))? {
+            work.add_tests(kind, 0.4)?;
+        }
         let open = work.open(kind);
         figures.grammar = (open.len(), open.iter().filter(|open| !**open).count());
         work.goals.relax(kind, &open);
@@ -112,27 +120,27 @@ pub(super) fn extend(
 }
 
 impl Extension<'_, '_> {
-    /// Makes spare tests of the `others`, and of what the kinds of goal can build.
-    fn gather(&mut self, others: Vec<Input>) -> Result<()> {
-        let stop = self.step("gathering", 0.15);
-        self.add_spare(others, &stop)?;
-        let built =
-            self.goals.build(&self.spare.iter().map(Entry::test).collect::<Vec<_>>(), self.effort.executions);
-        self.add_spare(distinct(built), &stop)?;
-        self.spare
-            .sort_by(|a, b| (a.input.text.len(), &a.input.text).cmp(&(b.input.text.len(), &b.input.text)));
-        self.complete &= !stop.reached();
-        Ok(())
+    /// Lets a kind of goal build spare tests. Returns whether any is new.
+    fn build(&mut self, kind: usize, open: Option<&[bool]>) -> Result<bool> {
+        let (tests, before) = (Vec::from_iter(self.spare.iter().map(Entry::test)), self.spare.len());
+        let built = self.goals.build(kind, &tests, open, self.effort.executions);
+        self.gather(distinct(built))?;
+        Ok(self.spare.len() > before)
     }
 
-    fn add_spare(&mut self, mut inputs: Vec<Input>, stop: &Stop) -> Result<()> {
+    /// Makes spare tests of the inputs.
+    fn gather(&mut self, mut inputs: Vec<Input>) -> Result<()> {
+        let stop = self.step("gathering", 0.1);
         let known: FxHashSet<u64> = self.spare.iter().map(|entry| entry.input.key()).collect();
         inputs.retain(|input| !known.contains(&input.key()));
-        self.spare.extend(self.verifier.entries(inputs, false, stop)?);
+        self.spare.extend(self.verifier.entries(inputs, false, &stop)?);
         // Other tests answer for the branches.
         self.spare
             .iter_mut()
             .for_each(|entry| (entry.steady, entry.unsteady, entry.last) = Default::default());
+        self.spare
+            .sort_by(|a, b| (a.input.text.len(), &a.input.text).cmp(&(b.input.text.len(), &b.input.text)));
+        self.complete &= !stop.reached();
         Ok(())
     }
 
@@ -233,7 +241,9 @@ impl Extension<'_, '_> {
     }
 
     fn attempts(&self, kind: usize) -> u64 {
-        self.effort.executions.max(self.goals.count(kind) as u64 * LEAST_TRIES_PER_GOAL + LEAST_TRIES)
+        let (executions, wanted) =
+            (self.effort.executions, self.goals.count(kind) as u64 * LEAST_TRIES_PER_GOAL);
+        executions.max(wanted.min(executions.saturating_mul(MOST_TRIES_PER_EXECUTION)) + LEAST_TRIES)
     }
 
     /// Begins a step, which stops after this share of the time that is left.

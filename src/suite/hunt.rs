@@ -84,7 +84,7 @@ impl Hunt {
             self.waiting.extend((self.waiting.len() < MOST_WAITING).then(|| input.clone()));
         } else if is_bred {
             self.bred.push(input.clone());
-        } else if self.others.len() < MOST_INPUTS || input.key() % 8 == 0 {
+        } else if self.others.len() < MOST_INPUTS || input.key().is_multiple_of(8) {
             // The later stages of a generation get their turn too.
             self.others.truncate(MOST_INPUTS - 1);
             self.others.insert(0, input.clone());

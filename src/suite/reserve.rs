@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::tree::Input;
 
-/// The sample has one input for so many executions, up to this size.
+/// The sample has one input for so many executions, within these bounds.
 const EXECUTIONS_PER_SAMPLE: u64 = 40;
+const LEAST_SAMPLES: u64 = 32;
 const MOST_SAMPLES: u64 = 2000;
 /// A longer input would make a test that nobody reads.
 const LONGEST: usize = 2000;
@@ -43,7 +44,7 @@ impl Reserve {
 
     /// More of them after a longer search.
     pub(crate) fn inputs(&self, executions: u64) -> impl Iterator<Item = &Input> {
-        let count = (executions / EXECUTIONS_PER_SAMPLE).min(MOST_SAMPLES) as usize;
+        let count = (executions / EXECUTIONS_PER_SAMPLE).clamp(LEAST_SAMPLES, MOST_SAMPLES) as usize;
         self.shortest.iter().flatten().chain(self.sample.values().take(count))
     }
 }

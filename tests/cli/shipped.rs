@@ -8,6 +8,10 @@ fn smoke(name: &str) {
     for setting in ["budget.executions=20", "budget.time=10m", "budget.verify=false", "subject.timeout=30s"] {
         command.args(["--set", setting]);
     }
+    // Building its mutants takes minutes.
+    if name == "sqlite" {
+        command.args(["--set", "suite.goals=['branches']"]);
+    }
     let ran = finish(&mut command);
     // These two are faulty on purpose.
     let may_fail = ["calculators", "parking"].contains(&name);

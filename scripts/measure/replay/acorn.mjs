@@ -1,7 +1,7 @@
 // Runs a suite through acorn's harness, for c8. The arguments are the tests.
 
 import { readFileSync } from "node:fs";
-import { run } from "../../configs/acorn/harness.mjs";
+import { run } from "../../../configs/acorn/harness.mjs";
 
 for (const test of process.argv.slice(2)) {
   try {

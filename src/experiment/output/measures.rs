@@ -36,7 +36,14 @@ impl Section<'_> {
 
     /// Those that have any row, with coverage first.
     pub(super) fn tables(&self) -> Vec<Table> {
-        let tables = [self.coverage(), self.mutants(), self.dropped(), self.sentences(), self.comparisons(), self.overlap()];
+        let tables = [
+            self.coverage(),
+            self.mutants(),
+            self.dropped(),
+            self.sentences(),
+            self.comparisons(),
+            self.overlap(),
+        ];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
@@ -81,12 +88,24 @@ impl Section<'_> {
     fn mutants(&self) -> Table {
         let row = |arm: &Arm<'_>| {
             let (it, total) = (arm.mutants_killed, arm.mutants_total);
-            row![arm.arm, it.median, format!("{}–{}", it.q1, it.q3), total, percent(100.0 * it.median / total as f64)]
+            row![
+                arm.arm,
+                it.median,
+                format!("{}–{}", it.q1, it.q3),
+                total,
+                percent(100.0 * it.median / total as f64)
+            ]
         };
         Table {
             title: "Mutants",
             legend: "The planted faults that each trial's suite notices.".into(),
-            columns: vec![("arm", Left), ("median", Right), ("quartiles", Right), ("of", Right), ("share", Right)],
+            columns: vec![
+                ("arm", Left),
+                ("median", Right),
+                ("quartiles", Right),
+                ("of", Right),
+                ("share", Right),
+            ],
             rows: self.arms.iter().filter(|arm| arm.mutants_total > 0).map(row).collect(),
         }
     }

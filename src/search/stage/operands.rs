@@ -123,7 +123,7 @@ impl Hint {
                 let ranges: Vec<_> = places(input, &found).collect();
                 let swapped =
                     |range: &Range<usize>| [&input[..range.start], &wanted, &input[range.end..]].concat();
-                offspring.extend(ranges.choose(random).map(swapped).map(|input| Input::outside(input)));
+                offspring.extend(ranges.choose(random).map(swapped).map(Input::outside));
             }
         }
         offspring

@@ -20,6 +20,8 @@ const CONTRASTS: usize = 3;
 const DRAWS: u32 = 12;
 /// How many tests should have each feature, since not in every one does the result depend on it.
 const WANTED: usize = 3;
+/// How many more are built for a feature that none of those has shown.
+const RETRIES: usize = 8;
 /// How many places are kept for each alternative, to build tests from.
 const PLACES: usize = 24;
 const MOST_BUILT: usize = 3000;
@@ -79,13 +81,13 @@ impl GrammarGoals {
         contrasts
     }
 
-    /// A sentence with the feature, which differs from `host` in one node. `turn` picks among the donors.
+    /// A sentence with the feature, which differs from `host` in one node. `pick` chooses among so many donors.
     fn with_feature(
         &self,
         feature: Feature,
         host: Spot<'_>,
         spots: &[Vec<Spot<'_>>],
-        turn: usize,
+        pick: impl Fn(usize) -> usize,
     ) -> Option<Input> {
         let (at, inner) = match feature {
             Feature::Value(_, value) => {
@@ -97,7 +99,7 @@ impl GrammarGoals {
         };
         let fits = |donor: &&Spot<'_>| self.generator.fits(&host.nodes[at], &donor.nodes[donor.at]);
         let donors = Vec::from_iter(spots[inner as usize].iter().filter(fits));
-        let donor = donors.get(turn * donors.len() / WANTED)?;
+        let donor = donors.get(pick(donors.len()))?;
         self.generator.finish(tree::replace(host.nodes, at, tree::subtree(donor.nodes, donor.at)))
     }
 }
@@ -156,7 +158,7 @@ impl GoalKind for GrammarGoals {
         true
     }
 
-    fn build(&self, tests: &[Test<'_>], most: usize) -> Vec<Input> {
+    fn build(&self, tests: &[Test<'_>], open: Option<&[bool]>, most: usize) -> Vec<Input> {
         let grammar = self.generator.grammar();
         let mut hosts: Vec<&Test<'_>> = tests.iter().filter(|test| is_accepted(test)).collect();
         hosts.sort_by_key(|test| (!has_result(test), test.input.text.len(), &test.input.text));
@@ -166,25 +168,31 @@ impl GoalKind for GrammarGoals {
             self.features.numbers(nodes).into_iter().for_each(|feature| counts[feature as usize] += 1);
             for (at, node) in nodes.iter().enumerate() {
                 let spots = &mut spots[node.alt as usize];
-                if spots.len() < PLACES && spots.last().is_none_or(|last| !std::ptr::eq(last.nodes, nodes)) {
-                    spots.push(Spot { nodes, at });
+                // The first and the last of each test.
+                if spots.iter().nth_back(1).is_some_and(|known| std::ptr::eq(known.nodes, nodes)) {
+                    spots.pop();
                 }
+                spots.extend((spots.len() < PLACES).then_some(Spot { nodes, at }));
             }
         }
+        let turns = if open.is_some() { RETRIES } else { WANTED };
         let build = |turn: usize, feature: Feature| {
+            let pick = |count: usize| turn * count / turns;
             // An alternative takes the place of another of its rule.
             let stands_in =
                 |alt: &AltId| matches!(feature, Feature::Alternative(_)) != (*alt == feature.alt());
             let alts = grammar.rule_of(feature.alt()).alts.clone().filter(stands_in);
             let hosts = Vec::from_iter(alts.flat_map(|alt| &spots[alt as usize]).take(PLACES));
-            self.with_feature(feature, **hosts.get(turn * hosts.len() / WANTED)?, &spots, turn)
+            self.with_feature(feature, **hosts.get(pick(hosts.len()))?, &spots, pick)
         };
-        let turns = (0..WANTED).flat_map(|turn| {
-            let lacking =
-                self.features.list.iter().zip(&counts).filter(move |(_, count)| **count + turn < WANTED);
-            lacking.map(move |(feature, _)| (turn, *feature))
-        });
-        turns.filter_map(|(turn, feature)| build(turn, feature)).take(most.min(MOST_BUILT)).collect()
+        let lacks =
+            |&(turn, goal): &(usize, usize)| open.map_or(counts[goal] + turn < WANTED, |open| open[goal]);
+        let wanted =
+            (0..turns).flat_map(|turn| (0..self.count()).map(move |goal| (turn, goal))).filter(lacks);
+        wanted
+            .filter_map(|(turn, goal)| build(turn, self.features.list[goal]))
+            .take(most.min(MOST_BUILT))
+            .collect()
     }
 
     fn relax(&mut self, open: &[bool]) {

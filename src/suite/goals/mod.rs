@@ -46,8 +46,9 @@ pub(super) trait GoalKind {
         false
     }
 
-    /// At most so many new inputs, made from these tests, for the goals that few of them might meet.
-    fn build(&self, _: &[Test<'_>], _most: usize) -> Vec<Input> {
+    /// At most so many new inputs, made from these tests, for the goals that few of them might meet, or for
+    /// those that are `open` after all were tried.
+    fn build(&self, _: &[Test<'_>], _open: Option<&[bool]>, _most: usize) -> Vec<Input> {
         Vec::new()
     }
 
@@ -112,8 +113,14 @@ impl Goals {
         claims.iter().take(PLACES).map(|claim| self.0[claim.kind].kind.place(claim.goal)).collect()
     }
 
-    pub(super) fn build(&self, tests: &[Test<'_>], most: u64) -> Vec<Input> {
-        self.0.iter().flat_map(|it| it.kind.build(tests, most.try_into().unwrap_or(usize::MAX))).collect()
+    pub(super) fn build(
+        &self,
+        kind: usize,
+        tests: &[Test<'_>],
+        open: Option<&[bool]>,
+        most: u64,
+    ) -> Vec<Input> {
+        self.0[kind].kind.build(tests, open, most.try_into().unwrap_or(usize::MAX))
     }
 
     pub(super) fn relax(&mut self, kind: usize, open: &[bool]) {

@@ -25,10 +25,15 @@ fn a_rejection_asserts_its_class_and_its_message() {
     run(&sandbox, "out", &BRANCHES, 0);
     let oracle = rejection(&sandbox, "out");
     assert_eq!((&oracle["class"], &oracle["message"]), (&json!("ValueError"), &json!("odd")));
-    let replay = |level: &str, status| sandbox.run(&["replay", "out", "--set", &format!("oracle.rejections={level}")], status);
+    let replay = |level: &str, status| {
+        sandbox.run(&["replay", "out", "--set", &format!("oracle.rejections={level}")], status)
+    };
 
     sandbox.write("harness.py", REFUSING.replace("'odd'", "'uneven'"));
-    assert_contains(&replay("message", 1).stdout, "-rejected (ValueError: odd)\n+rejected (ValueError: uneven)");
+    assert_contains(
+        &replay("message", 1).stdout,
+        "-rejected (ValueError: odd)\n+rejected (ValueError: uneven)",
+    );
     replay("class", 0);
     sandbox.write("harness.py", REFUSING.replace("ValueError", "UnicodeError"));
     replay("class", 1);
@@ -51,11 +56,13 @@ fn a_message_that_varies_is_left_out_and_its_class_stays() {
 
 #[test]
 fn a_grammar_that_only_says_accept_or_reject_has_the_rest_recorded() {
-    let harness = "def run(text):\n    if text == 'b':\n        raise ValueError('no a')\n    return len(text)";
+    let harness =
+        "def run(text):\n    if text == 'b':\n        raise ValueError('no a')\n    return len(text)";
     let sandbox = project("s ::= 'a'+ @@ (accept) | 'b' @@ (reject) ;", harness);
     run(&sandbox, "out", &BRANCHES, 0);
     let oracles = Vec::from_iter(sandbox.jsonl("out/suite.jsonl").iter().map(|test| test["oracle"].clone()));
-    let accepted = json!({"kind": "denotational", "expected": {"$accepted": true}, "printed": false, "recorded": 1});
+    let accepted =
+        json!({"kind": "denotational", "expected": {"$accepted": true}, "printed": false, "recorded": 1});
     assert!(oracles.contains(&accepted), "{oracles:?}");
 
     sandbox.write("harness.py", harness.replace("len(text)", "0").replace("no a", "a b"));

@@ -1,6 +1,9 @@
 //! When a campaign ends, and subjects that would keep it from ending.
 
-use super::{CALCULATOR, EVALUATOR, NOTE_PID, NUMBER, assert_no_process_left, project, right_grouping, run};
+use super::{
+    CALCULATOR, EVALUATOR, NOTE_PID, NUMBER, ONLY_BRANCHES, assert_no_process_left, project, right_grouping,
+    run,
+};
 use crate::support::assert_contains;
 
 const ENDLESS: &str = "budget.executions=1e12";
@@ -13,7 +16,7 @@ fn each_kind_of_budget_ends_the_search_and_is_named() {
         (right_grouping(), "budget.failures=1", "failures", 1),
     ] {
         let sandbox = project(CALCULATOR, &harness);
-        run(&sandbox, "out", &["--set", ENDLESS, "--set", set], status);
+        run(&sandbox, "out", &["--set", ENDLESS, "--set", set, "--set", ONLY_BRANCHES], status);
         let summary = sandbox.json("out/summary.json");
         assert_eq!((&summary["ended"], &summary["failures"]), (&ended.into(), &status.into()));
     }

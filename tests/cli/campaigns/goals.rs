@@ -30,9 +30,10 @@ fn faults_that_no_branch_shows_are_noticed() {
 FEES = {'a': 3, 'b': 5, 'c': 7}
 def run(text):
     amount = int(text[1:])
-    return FEES[text[0]] + (amount > 731529) + 2 * (amount * 3 <= 60021)";
+    return FEES.get(text[0], 0) + (amount > 731529) + 2 * (amount * 3 <= 60021)";
     let sandbox = project("s ::= [a-c] [1-9] [0-9]* ;", harness);
-    let faults = [("'b': 5", "'b': 6"), ("'c': 7", "'c': 8"), ("> 731529", ">= 731529"), ("<= 60021", "< 60021")];
+    let faults =
+        [("'b': 5", "'b': 6"), ("'c': 7", "'c': 8"), ("> 731529", ">= 731529"), ("<= 60021", "< 60021")];
     let noticed = |out: &str, more: &[&str]| {
         run(&sandbox, out, &[more, &["--set", "budget.executions=3000"]].concat(), 0);
         faults.iter().filter(|(right, wrong)| notices(&sandbox, out, right, wrong)).count()
@@ -51,7 +52,10 @@ def run(text):
     let sandbox = project(NUMBER, harness);
     let said = run(&sandbox, "out", &[], 0).stdout;
     let (summary, score) = (sandbox.json("out/summary.json"), score(&sandbox, "out"));
-    assert_eq!((&summary["mutants_total"], &summary["mutants_killed"]), (&score["mutants"], &score["killed"]));
+    assert_eq!(
+        (&summary["mutants_total"], &summary["mutants_killed"]),
+        (&score["mutants"], &score["killed"])
+    );
     assert_contains(&said, &format!("mutants:  {} of {} killed", score["killed"], score["mutants"]));
     let survivors = score["survivors"].as_array().unwrap();
     assert!(score["killed"].as_u64() > Some(1) && !survivors.is_empty());
@@ -89,14 +93,23 @@ fn every_choice_of_the_grammar_has_a_test_whose_result_depends_on_it() {
 
 #[test]
 fn max_tests_is_kept_and_what_it_costs_is_said() {
-    let sandbox = project("s ::= [a-j] ;", "TABLE = dict(a=1, b=2, c=3, d=4, e=5, f=6, g=7, h=8, i=9, j=10)\ndef run(text):\n    return TABLE[text]");
+    let sandbox = project(
+        "s ::= [a-j] ;",
+        "TABLE = dict(a=1, b=2, c=3, d=4, e=5, f=6, g=7, h=8, i=9, j=10)\ndef run(text):\n    return TABLE[text]",
+    );
     assert!(!run(&sandbox, "free", &[], 0).stderr.contains("warning"));
     assert_eq!(sandbox.json("free/summary.json")["suite_size"], 10);
-    assert_contains(&run(&sandbox, "few", &["--set", "suite.max_tests=4"], 0).stderr, "the suite is full at 4 tests");
+    assert_contains(
+        &run(&sandbox, "few", &["--set", "suite.max_tests=4"], 0).stderr,
+        "the suite is full at 4 tests",
+    );
     assert_eq!(sandbox.json("few/summary.json")["suite_size"], 4);
 
     let sandbox = project(NUMBER, "def run(text):\n    return 1 if int(text) % 2 else 0");
-    assert_contains(&run(&sandbox, "one", &["--set", "suite.max_tests=1"], 0).stderr, "the branches alone need 2 tests");
+    assert_contains(
+        &run(&sandbox, "one", &["--set", "suite.max_tests=1"], 0).stderr,
+        "the branches alone need 2 tests",
+    );
     assert_eq!(sandbox.json("one/summary.json")["suite_size"], 1);
 }
 
@@ -106,9 +119,17 @@ fn the_published_algorithms_search_alike_whatever_the_goals() {
     for algorithm in ["rnd", "gp-paper"] {
         let figures = |names: &str| {
             let (out, algorithm) = (format!("{algorithm} {names}"), format!("search.algorithm={algorithm}"));
-            run(&sandbox, &out, &["--set", &algorithm, "--set", &goals(names), "--set", "budget.executions=800"], 0);
+            run(
+                &sandbox,
+                &out,
+                &["--set", &algorithm, "--set", &goals(names), "--set", "budget.executions=800"],
+                0,
+            );
             let summary = sandbox.json(&format!("{out}/summary.json"));
-            (["stages", "outcomes", "unique_share"].map(|key| summary[key].clone()), summary["mutants_killed"].clone())
+            (
+                ["stages", "outcomes", "unique_share"].map(|key| summary[key].clone()),
+                summary["mutants_killed"].clone(),
+            )
         };
         let (plain, with_mutants) = (figures("branches"), figures("branches mutants"));
         assert_eq!(plain.0, with_mutants.0);
@@ -151,10 +172,14 @@ fn a_custom_adapter_may_have_mutants_and_works_without() {
             "grammar.files = ['g.grammar']\nbudget.executions = 10
             subject = {{ adapter = 'custom', command = ['python3', 'a.py'], timeout = '20s', options.mode = '{mode}' }}"
         );
-        let sandbox = Sandbox::new(&[("campaign.toml", &campaign), ("g.grammar", "s ::= 0..9 ;"), ("a.py", ADAPTER)]);
+        let sandbox =
+            Sandbox::new(&[("campaign.toml", &campaign), ("g.grammar", "s ::= 0..9 ;"), ("a.py", ADAPTER)]);
         let said = run(&sandbox, "out", &[], 0).stderr;
         assert_eq!(sandbox.json("out/summary.json")["mutants_killed"], killed, "{mode}");
-        assert!(warning.map_or(!said.contains("warning"), |warning| said.contains(warning)), "{mode}: {said}");
+        assert!(
+            warning.map_or(!said.contains("warning"), |warning| said.contains(warning)),
+            "{mode}: {said}"
+        );
         assert_eq!(inputs(&sandbox, "out", "suite").contains(&"7".into()), mode == "good");
     }
 }

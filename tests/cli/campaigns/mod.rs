@@ -56,6 +56,8 @@ def factor(tokens):
     return int(token)
 "#;
 
+const ONLY_BRANCHES: &str = "suite.goals=['branches']";
+
 const NUMBER: &str = "n ::= 0..1000000 ;";
 
 const CAMPAIGN: &str = r#"[grammar]

@@ -118,7 +118,8 @@ fn shipped_results(name: &str, inputs: &[&str]) -> Vec<String> {
     let campaign = repository(&format!("configs/{name}.toml"));
     let files = format!("grammar.files=[{:?}]", sandbox.path("input.grammar"));
     let mut arguments = vec!["run", campaign.to_str().unwrap(), "--out", "run", "--jobs", "1"];
-    for setting in [files.as_str(), "derivation.corpus=[]", "subject.timeout=20s"] {
+    for setting in [files.as_str(), "derivation.corpus=[]", "subject.timeout=20s", "suite.goals=['branches']"]
+    {
         arguments.extend(["--set", setting]);
     }
     sandbox.run(&arguments, 0);
