@@ -13,6 +13,8 @@ use crate::store::{Outcomes, Timeline};
 use crate::suite::{Hunt, Reserve};
 use crate::tree::Input;
 
+const FIRST_FAILING: usize = 10_000;
+
 /// A rejected input checks none of what was computed on the way, so a goal that one covers first is measured for
 /// this many more executions. It cannot be for ever: error paths would cost the adapter time for the whole run.
 const PATIENCE: u64 = 20_000;
@@ -40,8 +42,8 @@ pub(super) struct RunState {
     /// For each goal, the first passing input that covered it, and the first accepted one. The search may keep
     /// only a failing one, which cannot go into a suite.
     pub witnesses: Vec<Input>,
-    /// The hashes of failing inputs that were the first to reach a goal. The search keeps these, and the closing
-    /// phase should not wait for them to hang again.
+    /// The hashes of the first failing inputs, and of those that were the first to reach a goal. The closing phase
+    /// should not wait for them to hang again, nor count them twice.
     failing: BTreeSet<u64>,
     pub failures: Failures,
     pub timeline: Timeline,
@@ -87,6 +89,7 @@ impl RunState {
             Outcome::Crash { .. } | Outcome::Timeout | Outcome::Memory => self.outcomes.faults += 1,
         }
         let rejected = matches!(verdict.execution.outcome, Outcome::Rejected { .. });
+        self.failing.extend((verdict.failed && self.failing.len() < FIRST_FAILING).then(|| xxh3_64(input)));
         let mut witness = !verdict.failed && self.witnesses.is_empty();
         for &goal in &verdict.execution.covered {
             let standing = &mut self.goals[goal as usize];

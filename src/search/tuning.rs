@@ -137,3 +137,5 @@ pub(super) const DEFAULT_OUTSIDE: f64 = 0.1;
 /// An input up to so many bytes can take over from a shorter one as a mutant's parent. Longer ones are seldom changed
 /// in the right place.
 pub(super) const HANDY_LEAD: usize = 120;
+/// A number may be multiplied by up to this before it is compared with the bound that a survivor needs.
+pub(super) const LARGEST_FACTOR: i64 = 64;

@@ -104,10 +104,13 @@ fn offspring(mutator: &mut Mutator<'_>, lead: &Lead, may_leave: bool, random: &m
         .or_else(|| Some(mutator.offspring(input, Some(*distance).filter(|it| *it > 0.0), random)?.0))
 }
 
-/// One of the input's numbers, moved by the distance. That meets a bound which the number is compared with.
+/// One of the input's numbers, moved by the distance or a whole part of it. That meets a bound which the number, or
+/// a multiple of it, is compared with.
 fn jump(mutator: &mut Mutator<'_>, input: &Input, distance: i64, random: &mut Random) -> Option<Input> {
     let spelling = Spelling::new(mutator.generator(), input.nodes());
     let number = spelling.numbers().choose(random)?.clone();
+    let factors = Vec::from_iter((1..=tuning::LARGEST_FACTOR).filter(|factor| distance % factor == 0));
+    let distance = distance / factors.choose(random)?;
     let moved = [number.value.checked_add(distance), number.value.checked_sub(distance)];
     let allowed = Vec::from_iter(
         moved.into_iter().flatten().filter(|value| (number.low..=number.high).contains(value)),

@@ -35,7 +35,7 @@ def run(text):
     let faults =
         [("'b': 5", "'b': 6"), ("'c': 7", "'c': 8"), ("> 731529", ">= 731529"), ("<= 60021", "< 60021")];
     let noticed = |out: &str, more: &[&str]| {
-        run(&sandbox, out, &[more, &["--set", "budget.executions=3000"]].concat(), 0);
+        run(&sandbox, out, &[more, &["--set", "budget.executions=5000"]].concat(), 0);
         faults.iter().filter(|(right, wrong)| notices(&sandbox, out, right, wrong)).count()
     };
     assert_eq!(noticed("all", &["--set", &goals("branches mutants")]), 4);
