@@ -177,6 +177,8 @@ fn no_kind_of_python_state_outlasts_a_request() {
         "def count(seen=[set()]):\n seen[0].add(len(seen[0])); return len(seen[0])",
         "d = {'a': None}\ndef count():\n key = [*d][0]; d[key + 'a'] = d.pop(key); return len(key)",
         "import functools\nf = functools.lru_cache(lambda: [])\ndef count():\n f().append(0); return len(f())",
+        "import enum\nclass E(enum.IntFlag): A = 1\nE.A.n = 0\ndef count():\n E.A.n += 1; return E.A.n",
+        "import array\nadd = array.array('b').append\ndef count():\n add(0); return len(add.__self__)",
         "import itertools\ncount = itertools.count(1).__next__",
     ];
     for counter in counters {

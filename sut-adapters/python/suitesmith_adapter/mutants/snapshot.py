@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from itertools import chain
 from operator import is_
-from types import ModuleType
+from types import BuiltinFunctionType, ModuleType
 from typing import Any
 
 # Checking more objects than this would cost as much as a fork.
@@ -64,6 +64,7 @@ TRANSPARENT = frozenset(
         "function",
         "method",
         "builtin_function_or_method",
+        "builtin_method",
         "method-wrapper",
         "cell",
         "property",
@@ -133,7 +134,8 @@ class Snapshot:
                 continue
             if issubclass(kind, type) and value.__module__ not in own:
                 continue
-            if (base not in TRANSPARENT and base not in CONSTANT) or len(self._watched) > MAX_OBJECTS:
+            is_readable = base in TRANSPARENT or base in CONSTANT or kind.__module__ == "_json"
+            if not is_readable or len(self._watched) > MAX_OBJECTS:
                 return False
             self._watched.append(value)
             parts = gc.get_referents(value)
@@ -155,7 +157,7 @@ class Snapshot:
 
 def _base_in_c(kind: type) -> type:
     while kind.__flags__ & (CLASS_STATEMENT | IMMUTABLE_TYPE) == CLASS_STATEMENT and kind.__base__:
-        if "__new__" in vars(kind) and not isinstance(vars(kind)["__new__"], staticmethod):
+        if isinstance(vars(kind).get("__new__"), BuiltinFunctionType):
             break
         kind = kind.__base__
     return kind
