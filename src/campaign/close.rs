@@ -106,6 +106,12 @@ impl Campaign<'_> {
                 time.as_secs()
             )
         });
-        failure.into_iter().chain(hurried)
+        let outcomes = &self.state.outcomes;
+        let refused = (outcomes.accepted == 0 && outcomes.rejected > 0).then(|| {
+            "the subject accepted no input, so the suite checks only rejections\n  \
+             = `suitesmith check` shows why; the harness or the grammar may be wrong"
+                .into()
+        });
+        failure.into_iter().chain(hurried).chain(refused)
     }
 }

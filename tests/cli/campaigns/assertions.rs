@@ -92,3 +92,10 @@ fn tests_that_assert_no_result_are_counted_by_every_command() {
         }
     }
 }
+
+#[test]
+fn a_run_in_which_no_input_is_accepted_says_so() {
+    let sandbox = project(NUMBER, "def run(text):\n    raise ValueError('no such module')");
+    assert_contains(&run(&sandbox, "out", &BRANCHES, 0).stderr, "the subject accepted no input");
+    assert_contains(&sandbox.json("out/summary.json")["warnings"].to_string(), "accepted no input");
+}
