@@ -222,7 +222,8 @@ impl Campaign<'_> {
     pub(super) fn write_checkpoint(&self, run: &Path) -> Result<()> {
         let state = &self.state;
         let tests = state.witnesses.iter().chain(state.hunt.witnesses());
-        let inputs = tests.chain(state.failures.all().map(|finding| &finding.input));
+        let failures = state.failures.all();
+        let inputs = tests.chain(failures.iter().map(|finding| &finding.input));
         let checkpoint = Checkpoint {
             fingerprint: self.fingerprint,
             executions: state.executions,

@@ -29,7 +29,7 @@ pub(crate) fn reduce(config: &Config, options: Options, file: &Path) -> Result<R
         let mut failures = Failures::default();
         failures.adopt(finding.clone(), judge, &stop)?;
         // Reduction may have come upon causes that the input itself does not have.
-        let own = failures.all().find(|cause| !cause.origins.is_empty()).unwrap_or(&finding);
+        let own = failures.adopted().unwrap_or(&finding);
         let mut failure = FailureRecord::new(own, "");
         failure.outside_grammar &= !config.grammar.is_absent();
         return Ok(Reduced::Failing(Box::new(failure)));

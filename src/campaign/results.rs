@@ -85,7 +85,7 @@ pub(super) fn failure_records(
         inside.iter().for_each(|inside| record.actual = record.actual.replace(inside, ""));
         record
     };
-    failures.all().map(record).collect()
+    failures.all().iter().map(record).collect()
 }
 
 pub(super) fn replay_command(run: Option<&Path>) -> String {

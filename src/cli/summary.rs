@@ -182,7 +182,7 @@ pub(super) fn describe(failure: &FailureRecord) -> String {
     let shown =
         |text: &[u8], width| if text.is_empty() { "(the empty text)".into() } else { show(text, width) };
     format!(
-        "{}: {}{}\n  input:    {}{}{}\n  actual:   {}",
+        "{}: {}{}\n  input:    {}{}{}\n  actual:   {}{}",
         failure.kind,
         shown(failure.pattern.as_bytes(), 80),
         if labels.is_empty() { labels } else { format!("  ({labels})") },
@@ -190,5 +190,6 @@ pub(super) fn describe(failure: &FailureRecord) -> String {
         String::from_iter(failure.breach_lines(200).iter().map(|line| format!("\n  {line}"))),
         expected.unwrap_or_default(),
         show(failure.actual.as_bytes(), 400),
+        String::from_iter(failure.also.iter().map(|input| format!("\n  also:     {input}"))),
     )
 }

@@ -20,7 +20,7 @@ pub(super) fn of(results: &Results) -> Value {
     let Results { summary, coverage, .. } = results;
     let (mut data, mut texts) = (goals(coverage), Texts { room: MAX_TEXT_BYTES });
     let failures = results.failures.iter().map(|it| {
-        json!({"file": it.file, "kind": it.kind, "pattern": it.pattern, "count": it.count,
+        json!({"file": it.file, "kind": it.kind, "pattern": it.pattern, "also": it.also, "count": it.count,
             "input": texts.exact(&it.input), "oracle": it.oracle.as_ref().map(|oracle| texts.oracle(oracle)),
             "actual": it.actual, "flaky": it.flaky, "reduced": it.reduced, "outside": it.outside_grammar,
             "reproduce": it.reproduce, "known": it.known, "reason": it.reason,

@@ -16,6 +16,7 @@ use crate::text::counted;
 const LONGEST_PASTED: usize = 1000;
 const PLACES_LISTED: usize = 3;
 const MAX_ACTUAL_CHARS: usize = 10_000;
+const MAX_ALSO_CHARS: usize = 200;
 
 /// A line of `suite.jsonl`, with the input from its file.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -87,6 +88,9 @@ pub(crate) struct FailureRecord {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub broken: String,
     pub pattern: String,
+    /// For people: reduced inputs that fail in other ways, and that the evidence puts under this cause too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<String>,
     /// The executions that failed for this cause.
     pub count: u64,
     /// `None` where any answer would have done.
@@ -122,6 +126,7 @@ impl FailureRecord {
             property: finding.oracle.as_ref().and_then(Expectation::property),
             broken: finding.breach().unwrap_or_default().into(),
             pattern: finding.pattern(),
+            also: finding.also.iter().map(|input| crate::text::show(input, MAX_ALSO_CHARS)).collect(),
             // A cause may have shown only while another was reduced.
             count: finding.count.max(u64::from(finding.origins.is_empty())),
             oracle: finding.oracle.clone(),

@@ -26,6 +26,12 @@ pub(crate) struct Finding {
     pub(super) pattern: Option<String>,
     /// The keys of the inputs from outside the search that are of this cause, such as stored failures.
     pub origins: Vec<u64>,
+    /// Reduced inputs that fail in other ways, and that the evidence puts under this cause too.
+    pub also: Vec<Vec<u8>>,
+    /// The case that it counts under if no inquiry gets to it.
+    pub(super) presumed: Option<u32>,
+    /// An inquiry into another failure came upon it.
+    pub(super) is_aside: bool,
     /// Its reduction kept clear of a listed part, which may have been one of its own cause.
     pub(super) was_hemmed_in: bool,
     /// How often it has been reduced.
@@ -74,6 +80,9 @@ impl Finding {
             reduced: false,
             pattern: None,
             origins: Vec::new(),
+            also: Vec::new(),
+            presumed: None,
+            is_aside: false,
             was_hemmed_in: false,
             inquiries: 0,
             strips: 0,

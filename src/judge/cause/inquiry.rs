@@ -6,7 +6,7 @@ use super::lab::{Lab, Purpose, Step};
 use super::part::Part;
 use super::symptom::Symptom;
 use super::{Finding, layout, probe};
-use crate::coverage::Outcome;
+use crate::coverage::{Goal, Outcome};
 use crate::judge::shrink::is_simpler;
 use crate::judge::{Scope, Shrinker};
 use crate::subject::is_overflow;
@@ -22,18 +22,26 @@ const MAX_SLOW_TRIES: usize = 20;
 /// An input that overflows the stack stays long, so it has very many edits, and each is dear to run.
 const MAX_DEEP_TRIES: usize = 600;
 
-/// The reduced failure, with what is known of it unless it is flaky. Reduction keeps clear of the `listed` parts, so
+pub(super) struct Found {
+    /// It is reduced, unless it is flaky.
+    pub finding: Finding,
+    pub form: Option<Form>,
+    /// Other failing inputs that were tried, with what they cover.
+    pub neighbours: Vec<(Input, Vec<Goal>)>,
+}
+
+/// Reduction keeps clear of the `listed` parts, so
 /// that it does not slide into one of their causes. `best` is told of each gain.
 pub(super) fn inquire(
     lab: &mut Lab<'_>,
     suspect: &Finding,
     listed: &[&Part],
     best: &mut Input,
-) -> Step<(Finding, Option<Form>)> {
+) -> Step<Found> {
     let (symptom, mut finding) = (&suspect.symptom, suspect.clone());
     for number in 0..if symptom.is_slow() { 1 } else { 2 } {
         if !lab.run_one(&suspect.input, Purpose::Finding(number))?.fails_like(symptom) {
-            return Ok((Finding { flaky: true, reduced: false, ..finding }, None));
+            return Ok(Found::flaky(finding));
         }
     }
     let avoided = Vec::from_iter(listed.iter().copied().filter(|part| !part.is_in(&suspect.input)));
@@ -59,17 +67,27 @@ pub(super) fn inquire(
     let mut seen = lab.run_one(best, Purpose::Finding(0))?;
     // What fails only now and then has shrunk by luck.
     let Some(reduced) = seen.finding.take().filter(|it| it.symptom.is_like(symptom)) else {
-        return Ok((Finding { flaky: true, reduced: false, ..finding }, None));
+        return Ok(Found::flaky(finding));
     };
     let Finding { input, symptom, oracle, outcome, .. } = *reduced;
     let mut finding = Finding { input, symptom, oracle, outcome, ..finding };
-    let anatomy = match finding.symptom.is_slow() || is_deep && !finding.reduced {
+    let mut anatomy = match finding.symptom.is_slow() || is_deep && !finding.reduced {
         true => probe::Anatomy::default(),
         false => probe::probe(lab, &finding, &seen.covered, &avoided)?,
     };
     finding.pattern.clone_from(&anatomy.pattern);
-    let form = Form::new(&finding, anatomy, lab.judge);
-    Ok((finding, Some(form)))
+    let neighbours = std::mem::take(&mut anatomy.failing);
+    Ok(Found { form: Some(Form::new(&finding, anatomy, lab.judge)), finding, neighbours })
+}
+
+impl Found {
+    fn flaky(finding: Finding) -> Self {
+        Self {
+            finding: Finding { flaky: true, reduced: false, ..finding },
+            form: None,
+            neighbours: Vec::new(),
+        }
+    }
 }
 
 struct Reduction<'a, 'l> {

@@ -1,19 +1,21 @@
 //! From failing inputs to their causes, each listed once.
 //!
 //! A failure that holds the [`part::Part`] of a listed cause runs again without it. If it then passes, it counts under
-//! that cause. Any other waits for an `inquiry`, which reduces it and finds out which parts of it matter. Its
-//! `evidence` then tells whether it is a new cause, or another form of a listed one.
+//! that cause. Any other waits for an `inquiry`, which reduces it and finds out which parts of it matter. That makes a
+//! case of the `list`. The `evidence` tells how likely two cases are to have one cause, and `grouping` makes the causes.
 
+mod alibis;
 mod cuts;
+mod difference;
 mod evidence;
 mod failures;
 mod finding;
+mod grouping;
 mod inquiry;
 mod lab;
 mod layout;
 mod list;
 mod part;
-mod passing;
 mod pattern;
 mod probe;
 mod spectrum;

@@ -6,7 +6,6 @@
 
 use super::lab::{Lab, Purpose, Seen, Step};
 use super::part::{Choice, Fix, Part, Piece};
-use super::passing::Neighbours;
 use super::spectrum::{Spectrum, Tally};
 use super::words::{in_word, pieces};
 use super::{Finding, pattern};
@@ -14,6 +13,7 @@ use crate::coverage::Goal;
 use crate::derive::{Generator, values};
 use crate::grammar::{Leaf, RuleKind, Symbol};
 use crate::judge::shrink::switches;
+use crate::judge::{Scope, Shrinker};
 use crate::random;
 use crate::tree::{self, Input, Node};
 
@@ -31,7 +31,10 @@ pub(super) struct Anatomy {
     pub pattern: Option<String>,
     pub part: Option<Part>,
     pub spectrum: Spectrum,
-    pub accepted: Neighbours,
+    /// What each input that passed has covered.
+    pub passing: Vec<Vec<Goal>>,
+    /// The inputs that failed, with what they covered.
+    pub failing: Vec<(Input, Vec<Goal>)>,
 }
 
 /// What trying others in a node's place has shown.
@@ -53,7 +56,8 @@ struct Probing<'a, 'l> {
     finding: &'a Finding,
     avoided: &'a [&'a Part],
     tally: Tally,
-    accepted: Neighbours,
+    passing: Vec<Vec<Goal>>,
+    failing: Vec<(Input, Vec<Goal>)>,
 }
 
 /// What one other input says.
@@ -74,7 +78,14 @@ pub(super) fn probe(
     covered: &[Goal],
     avoided: &[&Part],
 ) -> Step<Anatomy> {
-    let mut probing = Probing { lab, finding, avoided, tally: Tally::new(covered), accepted: Vec::new() };
+    let mut probing = Probing {
+        lab,
+        finding,
+        avoided,
+        tally: Tally::new(covered),
+        passing: Vec::new(),
+        failing: Vec::new(),
+    };
     let mut anatomy = Anatomy::default();
     match &finding.input.tree {
         Some(nodes) if nodes.len() <= MOST_NODES => {
@@ -85,8 +96,9 @@ pub(super) fn probe(
         Some(_) => {}
         None => anatomy.part = probing.text_part(&finding.input.text)?,
     }
+    probing.ask_simpler()?;
     anatomy.spectrum = probing.tally.spectrum(&finding.symptom.sign);
-    anatomy.accepted = probing.accepted;
+    (anatomy.passing, anatomy.failing) = (probing.passing, probing.failing);
     Ok(anatomy)
 }
 
@@ -98,15 +110,31 @@ impl Probing<'_, '_> {
 
     fn hear(&mut self, input: &Input, seen: &Seen) -> Says {
         if seen.symptom.is_none() {
+            self.passing.push(seen.covered.clone());
             let distance = self.tally.add_passing(&seen.covered, seen.is_rejected);
-            self.accepted.extend((!seen.is_rejected).then(|| (input.clone(), seen.covered.clone())));
             return if seen.is_rejected { Says::Rejected(distance) } else { Says::Passes(distance) };
+        }
+        if seen.symptom.as_ref().is_some_and(|symptom| !symptom.is_slow()) {
+            self.failing.push((input.clone(), seen.covered.clone()));
         }
         if !seen.fails_like(&self.finding.symptom) || self.avoided.iter().any(|part| part.is_in(input)) {
             return Says::Nothing;
         }
         self.tally.add_failing(&seen.covered);
         Says::Fails
+    }
+
+    /// Reduction has left the input just short of these, so they are its nearest passing neighbours.
+    fn ask_simpler(&mut self) -> Step<()> {
+        let (judge, Input { text, tree, .. }) = (&self.lab.judge, &self.finding.input);
+        let mut shrinker = Shrinker::new(self.finding.input.clone(), Scope::Everything);
+        let shrunk = std::iter::from_fn(|| tree.as_ref().and_then(|_| shrinker.propose(&judge.generator)));
+        let cut =
+            pieces(text).into_iter().map(|it| judge.input([&text[..it.start], &text[it.end..]].concat()));
+        let mut inputs = Vec::from_iter(shrunk.take(MOST_PIECES).chain(cut.take(MOST_PIECES)));
+        inputs.sort_by_key(Input::key);
+        inputs.dedup_by_key(|input| input.key());
+        self.ask(&inputs).map(drop)
     }
 
     fn roles(&mut self, nodes: &[Node]) -> Step<Vec<Role>> {

@@ -8,9 +8,9 @@ use crate::coverage::Goal;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Spectrum {
     /// By the reduced input.
-    pub covered: Vec<Goal>,
-    /// Every failing neighbour covers these, and some passing one does not.
-    pub needed: Vec<Goal>,
+    covered: Vec<Goal>,
+    /// Every failing neighbour covers these.
+    pub core: Vec<Goal>,
     /// Every failing neighbour covers these, and no passing one does.
     pub own: Vec<Goal>,
     /// Whether a neighbour was rightly accepted.
@@ -66,8 +66,7 @@ impl Tally {
             }
             _ => always(&|at| has_contrast && accepted.each[at] + rejected.each[at] == 0),
         };
-        let needed = always(&|at| passing.each[at] < passing.inputs);
-        Spectrum { covered, needed, own, has_contrast }
+        Spectrum { core: always(&|_| true), covered, own, has_contrast }
     }
 }
 
@@ -81,14 +80,22 @@ impl Counts {
 }
 
 impl Spectrum {
-    /// Whether there are any of these goals, and it covers them all.
-    pub(super) fn takes(&self, goals: &[Goal]) -> bool {
-        !goals.is_empty() && self.shared(goals) == goals.len()
+    pub(super) fn covers(&self, goal: Goal) -> bool {
+        self.covered.binary_search(&goal).is_ok()
     }
 
-    /// Whether there are any of these goals, and it covers no more than half.
-    pub(super) fn avoids(&self, goals: &[Goal]) -> bool {
-        !goals.is_empty() && 2 * self.shared(goals) <= goals.len()
+    /// Keeps only these goals as evidence.
+    pub(super) fn retain(&mut self, counts: impl Fn(&Goal) -> bool) {
+        [&mut self.core, &mut self.own].into_iter().for_each(|goals| goals.retain(&counts));
+    }
+
+    pub(super) fn shared_core<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Goal> + 'a {
+        self.core.iter().copied().filter(|goal| other.core.binary_search(goal).is_ok())
+    }
+
+    /// The share of these goals that it covers, or 0 if there are none.
+    pub(super) fn share_of(&self, goals: &[Goal]) -> f64 {
+        self.shared(goals) as f64 / goals.len().max(1) as f64
     }
 
     /// Of the goals that either covers, the share that both do.
@@ -98,6 +105,6 @@ impl Spectrum {
     }
 
     fn shared(&self, goals: &[Goal]) -> usize {
-        goals.iter().filter(|goal| self.covered.binary_search(goal).is_ok()).count()
+        goals.iter().filter(|&&goal| self.covers(goal)).count()
     }
 }

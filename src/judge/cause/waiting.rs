@@ -1,10 +1,13 @@
-//! The failures that no listed cause explains, in one queue for each symptom.
+//! The failures that no listed cause explains, in one queue for each symptom. Within a queue, the ways in which
+//! results differ take turns, so that a frequent fault does not starve a rare one.
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Finding;
+use super::difference::Difference;
 use super::symptom::Sign;
 
 const MOST_WAITING: usize = 1024;
@@ -26,10 +29,29 @@ type Key = (Sign, String, bool);
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 struct Queue {
-    /// The shortest is the last.
-    findings: Vec<Finding>,
+    /// Each with the key of the change in its result. The shortest is the last.
+    findings: Vec<(u64, Finding)>,
     /// The runs of the inquiries since the last that found a new cause.
     barren: usize,
+    /// How many inquiries each change has had.
+    turns: BTreeMap<u64, u32>,
+}
+
+impl Queue {
+    /// The place of the shortest failure among those whose change has had the fewest turns.
+    fn next(&self) -> Option<usize> {
+        (0..self.findings.len())
+            .rev()
+            .min_by_key(|&at| self.turns.get(&self.findings[at].0).copied().unwrap_or(0))
+    }
+
+    /// Takes out the longest failure with the commonest change.
+    fn drop_one(&mut self) -> Option<Finding> {
+        let mut counts = FxHashMap::<u64, usize>::default();
+        self.findings.iter().for_each(|(change, _)| *counts.entry(*change).or_default() += 1);
+        let at = (0..self.findings.len()).rev().max_by_key(|&at| counts[&self.findings[at].0])?;
+        Some(self.findings.remove(at).1)
+    }
 }
 
 fn key(finding: &Finding) -> Key {
@@ -37,29 +59,31 @@ fn key(finding: &Finding) -> Key {
 }
 
 impl Waiting {
-    /// Where there is no room, the longest of the commonest kind goes.
-    pub(super) fn push(&mut self, finding: Finding) {
+    /// Where there is no room, it returns one of the commonest kind.
+    pub(super) fn push(&mut self, finding: Finding) -> Option<Finding> {
+        let change = Difference::of_finding(&finding).map_or(0, |difference| difference.key());
         let findings = &mut self.queues.entry(key(&finding)).or_default().findings;
-        findings
-            .insert(findings.partition_point(|it| it.input.text.len() > finding.input.text.len()), finding);
+        let place = findings.partition_point(|(_, it)| it.input.text.len() > finding.input.text.len());
+        findings.insert(place, (change, finding));
         self.len += 1;
         let longest = self.queues.values_mut().max_by_key(|queue| queue.findings.len());
-        if let Some(queue) = longest.filter(|_| self.len > MOST_WAITING) {
-            self.dropped += queue.findings.remove(0).count;
-            self.len -= 1;
-        }
+        longest.filter(|_| self.len > MOST_WAITING)?.drop_one().inspect(|_| self.len -= 1)
     }
 
     /// The next to look into, with the runs that were spent in vain on its like. Rare symptoms get their turn first.
     pub(super) fn peek(&self) -> Option<(&Finding, usize)> {
-        let heads = self.queues.values().filter_map(|queue| Some((queue.findings.last()?, queue.barren)));
+        let heads =
+            self.queues.values().filter_map(|queue| Some((&queue.findings[queue.next()?].1, queue.barren)));
         heads.min_by_key(|(finding, barren)| (*barren, finding.input.text.len()))
     }
 
     pub(super) fn pop(&mut self) -> Option<Finding> {
         let key = key(self.peek()?.0);
         self.len -= 1;
-        self.queues.get_mut(&key)?.findings.pop()
+        let queue = self.queues.get_mut(&key)?;
+        let (change, finding) = queue.findings.remove(queue.next()?);
+        *queue.turns.entry(change).or_default() += 1;
+        Some(finding)
     }
 
     pub(super) fn is_promising(&self) -> bool {
@@ -76,13 +100,14 @@ impl Waiting {
     pub(super) fn take(&mut self, is_wanted: impl Fn(&Finding) -> bool) -> Vec<Finding> {
         let mut taken = Vec::new();
         for queue in self.queues.values_mut() {
-            taken.extend(Vec::from_iter(queue.findings.extract_if(.., |it| is_wanted(it))).into_iter().rev());
+            let wanted = Vec::from_iter(queue.findings.extract_if(.., |(_, it)| is_wanted(it)));
+            taken.extend(wanted.into_iter().rev().map(|(_, finding)| finding));
         }
         self.len -= taken.len();
         taken
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Finding> {
-        self.queues.values().flat_map(|queue| queue.findings.iter().rev())
+        self.queues.values().flat_map(|queue| queue.findings.iter().rev().map(|(_, finding)| finding))
     }
 }

@@ -52,6 +52,12 @@ function failureCard(it) {
       ),
       make("div.actual", make("h3", "Actual"), make("pre", it.actual)),
     ),
+    it.also.length > 0 &&
+      make(
+        "div",
+        make("h3", "These fail in other ways, probably for this cause too"),
+        ...it.also.map((input) => make("pre", input)),
+      ),
     pastable(it.reproduce),
     it.known
       ? make("p.quiet", it.reason)

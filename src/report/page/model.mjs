@@ -11,7 +11,7 @@ import { find } from "./dom.mjs";
  *   observed: ([count: number, values: string] | null)[]}} Test
  * @typedef {{variable: string, function: string, file: string, line: number, source: string,
  *   score: number}} Variable
- * @typedef {{file: string, kind: string, known: boolean, reason: string, paste: string, pattern: string,
+ * @typedef {{file: string, kind: string, known: boolean, reason: string, paste: string, pattern: string, also: string[],
  *   count: number, input: Exact, oracle: ?Oracle, actual: string, flaky: boolean, reduced: boolean,
  *   outside: boolean, reproduce: string}} Failure
  * @typedef {[goal: number, distance: number, input: number]} Miss

@@ -83,8 +83,15 @@ class Executor:
             return CRASH, b"output limit", message.encode(), b""
         except BaseException as error:  # noqa: BLE001 - whatever the subject raises is its outcome
             if self._is_rejection(type(error)):
-                return REJECTED, _bytes(type(error).__name__), _message(error), b""
+                return self._rejection(error)
             return self._crash(error)
+
+    def _rejection(self, error: BaseException) -> Outcome:
+        try:
+            message = _shown(error)
+        except Exception as fault:  # noqa: BLE001 - a faulty __str__ may raise anything
+            return self._crash(fault)
+        return REJECTED, _bytes(type(error).__name__), message, b""
 
     def _crash(self, error: BaseException) -> Outcome:
         location, calls = frames.locate(error, self._instrumented)
@@ -124,8 +131,12 @@ def _limit_memory(allowance: int) -> None:
 
 def _message(error: BaseException) -> bytes:
     with suppress(Exception):
-        return _bytes(values.without_addresses(str(error)[:MAX_MESSAGE]))
+        return _shown(error)
     return b""
+
+
+def _shown(error: BaseException) -> bytes:
+    return _bytes(values.without_addresses(str(error)[:MAX_MESSAGE]))
 
 
 def _bytes(text: str) -> bytes:

@@ -235,3 +235,60 @@ fn a_stack_overflow_is_reduced_in_few_runs() {
     assert!((300..400).contains(&ran.stdout.len()), "{}", ran.stdout);
     assert!(sandbox.read("harness.py.runs").len() < 700);
 }
+
+const SHAPES: &str =
+    r#"s ::= shape ("," shape)* ; shape ::= ("dot" | "line" | "box" | "ring" | "star") 0..9 "!"? ;"#;
+
+/// `FAULT` is true in `run` alone.
+const DRAWING: &str = r#"
+def size(name, number):
+    if name == "line":
+        return number
+    if name == "box":
+        return side(number) * side(number)
+    if name == "ring":
+        return 3 // side(number)
+    if name == "star":
+        return number + 5 + FAULT
+    return 1
+
+def side(number):
+    if number > 6:
+        return 0 if FAULT else 6
+    return number + 1
+
+def draw(text, fault):
+    global FAULT
+    FAULT = fault
+    return [size(it.rstrip("!")[:-1], int(it.rstrip("!")[-1])) for it in text.split(",")]
+
+right = lambda text: draw(text, False)
+run = lambda text: draw(text, True)
+"#;
+
+#[test]
+fn a_crash_and_a_wrong_result_of_one_fault_are_one_report_that_names_both() {
+    let sandbox = project(SHAPES, DRAWING);
+    assert_eq!(
+        failures(&sandbox, &["--set", REFERENCE, "--set", "search.outside=0"]),
+        set(["ring7", "star0"])
+    );
+    let crash = sandbox.jsonl("out/failures.jsonl").into_iter().find(|it| it["kind"] == "crash").unwrap();
+    assert_eq!(crash["also"], serde_json::json!(["box7"]));
+}
+
+#[test]
+fn a_rejection_whose_message_cannot_be_made_is_a_crash() {
+    let harness = r#"
+class Bad(ValueError):
+    def __str__(self):
+        return "%s" % ()
+
+def run(text):
+    if text == "pop":
+        raise Bad
+"#;
+    let sandbox = project(COMMANDS, harness);
+    assert_eq!(failures(&sandbox, &["--set", "subject.rejects=['ValueError']"]), set(["pop"]));
+    assert_contains(sandbox.jsonl("out/failures.jsonl")[0]["actual"].as_str().unwrap(), "TypeError");
+}

@@ -38,10 +38,10 @@ impl Failures {
     /// With the id of the first cause whose part it had.
     fn without_parts(&self, finding: &Finding, judge: &Judge) -> Option<(u32, Input)> {
         let mut without: Option<(u32, Input)> = None;
-        for (id, part) in self.list.parts(&finding.symptom).filter(|_| finding.strips < MOST_STRIPS) {
+        for (case, part) in self.list.parts(&finding.symptom).filter(|_| finding.strips < MOST_STRIPS) {
             if let Some(input) = part.taken_out_of(without.as_ref().map_or(&finding.input, |it| &it.1), judge)
             {
-                without = Some((without.map_or(id, |it| it.0), input));
+                without = Some((without.map_or(case.id, |it| it.0), input));
             }
         }
         without
@@ -53,6 +53,17 @@ impl Failures {
         let says_nothing =
             finding.input.tree.is_none() && matches!(verdict.execution.outcome, Outcome::Rejected { .. });
         let rest = Finding::new(judge, input.clone(), &verdict, finding.first_execution);
+        // Taking out a part may take another fault with it. So what shows in a new way is reduced all the same.
+        let is_doubtful = rest.is_none()
+            && !says_nothing
+            && finding.inquiries == 0
+            && finding.origins.is_empty()
+            && !finding.symptom.tells_cause()
+            && !self.list.has_like(&finding);
+        if is_doubtful {
+            self.mended.push((input, verdict));
+            return self.wait(Finding { presumed: Some(id), ..finding });
+        }
         if finding.symptom.tells_cause()
             || rest.as_ref().map_or(!says_nothing, |rest| rest.symptom.tells_cause())
         {
@@ -64,6 +75,7 @@ impl Failures {
             // What is left stands for the execution now, unless that has been counted.
             Some(mut rest) => {
                 (rest.count, rest.inquiries, rest.strips) = (0, finding.inquiries, finding.strips + 1);
+                rest.is_aside = finding.is_aside;
                 rest.absorb(&mut finding);
                 if !rest.symptom.is_slow() {
                     self.note(rest);
@@ -77,7 +89,13 @@ impl Failures {
     pub(super) fn wait(&mut self, mut finding: Finding) {
         match self.list.with_symptom(&finding.symptom).filter(|_| finding.symptom.tells_cause()) {
             Some(cause) => cause.finding.absorb(&mut finding),
-            None => self.waiting.push(finding),
+            None => {
+                let Some(mut dropped) = self.waiting.push(finding) else { return };
+                match dropped.presumed.and_then(|id| self.list.with_id(id)) {
+                    Some(case) => case.finding.absorb(&mut dropped),
+                    None => self.waiting.dropped += dropped.count,
+                }
+            }
         }
     }
 }

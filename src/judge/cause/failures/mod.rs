@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::Finding;
-use super::list::{Cause, List, MAX_CAUSES};
+use super::list::{self, Case, List, MAX_CAUSES};
 use super::waiting::{PATIENCE, Waiting};
 use crate::error::Result;
 use crate::judge::shrink::is_simpler;
@@ -50,7 +50,8 @@ pub(crate) struct Failures {
 impl Failures {
     /// How many causes are listed, apart from the known ones.
     pub(crate) fn len(&self) -> usize {
-        self.all().filter(|finding| self.reason(finding).is_none()).count()
+        let is_unknown = |cases: &&Vec<&Case>| cases.iter().all(|case| self.reason(&case.finding).is_none());
+        self.list.causes().iter().filter(is_unknown).count()
     }
 
     /// It changes whenever a cause is listed or reduced.
@@ -64,7 +65,7 @@ impl Failures {
         let is_known =
             |finding: &Finding| finding.origins.iter().any(|origin| self.known.contains_key(origin));
         self.list
-            .causes
+            .cases
             .retain(|it| it.finding.count > 0 || it.finding.origins.is_empty() || is_known(&it.finding));
     }
 
@@ -74,40 +75,49 @@ impl Failures {
     }
 
     /// One for each cause.
-    pub(crate) fn all(&self) -> impl Iterator<Item = &Finding> {
-        self.list.causes.iter().map(|cause| &cause.finding)
+    pub(crate) fn all(&self) -> Vec<Finding> {
+        self.list.causes().iter().map(|cases| list::summed(cases)).collect()
+    }
+
+    /// The listed case of the failure that was adopted.
+    pub(crate) fn adopted(&self) -> Option<&Finding> {
+        self.list.cases.iter().map(|case| &case.finding).find(|finding| !finding.origins.is_empty())
     }
 
     /// Takes note of a failure, and runs nothing. One that is surely of a new cause is listed at once.
     pub(crate) fn note(&mut self, mut new: Finding) {
-        let is_first =
-            || self.all().all(|listed| listed.kind() != new.kind() || listed.symptom.tells_cause());
+        let is_first = || {
+            self.list
+                .cases
+                .iter()
+                .all(|it| it.finding.kind() != new.kind() || it.finding.symptom.tells_cause())
+        };
         if !new.symptom.tells_cause() && !is_first() {
             return self.fresh.push(new);
         }
         let examined = self.inquiry.as_ref().and_then(|inquiry| inquiry.listed);
-        let Some(cause) = self.list.with_symptom(&new.symptom) else {
-            self.list.add(new, Vec::new(), false);
+        let Some(case) = self.list.with_symptom(&new.symptom) else {
+            self.list.add(new);
             return;
         };
-        let is_retried = cause.finding.flaky && cause.finding.count <= FLAKY_RETRIES;
-        if examined != Some(cause.id)
-            && (is_retried || !cause.is_settled && is_simpler(&new.input, &cause.finding.input))
+        let is_retried = case.finding.flaky && case.finding.count <= FLAKY_RETRIES;
+        if examined != Some(case.id)
+            && (is_retried || !case.is_settled && is_simpler(&new.input, &case.finding.input))
         {
-            std::mem::swap(&mut cause.finding, &mut new);
-            cause.is_settled = false;
+            std::mem::swap(&mut case.finding, &mut new);
+            case.is_settled = false;
         }
-        cause.finding.absorb(&mut new);
+        case.finding.absorb(&mut new);
         // Another fault, or code that no passing input reaches, may lie behind the crash.
-        self.fresh.extend(cause.forms.iter().any(|form| form.part.is_some()).then_some(new));
+        self.fresh.extend(case.forms.iter().any(|form| form.part.is_some()).then_some(new));
     }
 
     /// Takes a failure from outside the search, and looks into it at once, unless it is a hang that is `reduced`. Its
     /// cause then has its key in `origins`.
     pub(crate) fn adopt(&mut self, mut finding: Finding, judge: &mut Judge, stop: &Stop) -> Result<()> {
         let key = finding.input.key();
-        if let Some(cause) = self.list.causes.iter_mut().find(|cause| cause.finding.origins.contains(&key)) {
-            cause.finding.count += finding.count;
+        if let Some(case) = self.list.cases.iter_mut().find(|case| case.finding.origins.contains(&key)) {
+            case.finding.count += finding.count;
             return Ok(());
         }
         finding.origins.push(key);
@@ -181,17 +191,19 @@ impl Failures {
             self.go_on(usize::MAX, judge, stop)?;
         }
         // Only now is it known which of the parts that a reduction kept clear of were its own cause's.
-        let is_loose = |cause: &&Cause| cause.finding.was_hemmed_in && cause.forms.len() > 1;
-        for id in Vec::from_iter(self.list.causes.iter().filter(is_loose).map(|cause| cause.id)) {
-            if let Some(cause) = self.list.with_id(id).filter(|_| self.inquiry.is_none()) {
-                cause.finding.reduced = false;
-                self.inquiry = Some(Inquiry::new(cause.finding.clone(), Some(id)));
+        self.list.regroup();
+        let leaders =
+            self.list.causes().into_iter().filter(|cases| cases.len() > 1).map(|it| list::leader(&it));
+        for id in Vec::from_iter(leaders.filter(|case| case.finding.was_hemmed_in).map(|case| case.id)) {
+            if let Some(case) = self.list.with_id(id).filter(|_| self.inquiry.is_none()) {
+                case.finding.reduced = false;
+                self.inquiry = Some(Inquiry::new(case.finding.clone(), Some(id)));
                 self.go_on(usize::MAX, judge, stop)?;
             }
         }
         let is_done = !stop.reached();
         self.give_up(judge)?;
-        let quick = self.list.causes.iter_mut().map(|cause| &mut cause.finding);
+        let quick = self.list.cases.iter_mut().map(|case| &mut case.finding);
         let mut quick = Vec::from_iter(quick.filter(|finding| !finding.symptom.is_slow() && !finding.flaky));
         if !quick.is_empty() && is_done {
             judge.gateway.refresh();

@@ -3,16 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::Failures;
+use crate::coverage::Goal;
 use crate::error::Result;
-use crate::judge::cause::inquiry::inquire;
+use crate::judge::cause::inquiry::{Found, inquire};
 use crate::judge::cause::lab::{Lab, Notes, Pause};
 use crate::judge::shrink::is_simpler;
-use crate::judge::{Finding, Judge};
+use crate::judge::{Finding, Judge, Probe};
 use crate::stop::Stop;
 use crate::tree::Input;
 
 /// How often one failure is reduced, where that ends in a cause which it does not have.
 const MOST_INQUIRIES: u8 = 3;
+const MOST_FOLLOWED: usize = 8;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Inquiry {
@@ -29,11 +31,8 @@ pub(super) struct Inquiry {
 impl Failures {
     /// The listed cause that should be looked into next.
     pub(super) fn next_listed(&self, slow_too: bool) -> Option<(u32, &Finding)> {
-        let open = self
-            .list
-            .causes
-            .iter()
-            .filter(|it| !it.is_settled && (slow_too || !it.finding.symptom.is_slow()));
+        let open =
+            self.list.cases.iter().filter(|it| !it.is_settled && (slow_too || !it.finding.symptom.is_slow()));
         open.min_by_key(|cause| cause.finding.symptom.is_slow()).map(|cause| (cause.id, &cause.finding))
     }
 
@@ -52,15 +51,16 @@ impl Failures {
     /// Goes on with the inquiry until it has `limit` notes. Returns whether it has ended.
     pub(super) fn go_on(&mut self, limit: usize, judge: &mut Judge, stop: &Stop) -> Result<bool> {
         let Some(Inquiry { suspect, listed, notes, best, .. }) = &mut self.inquiry else { return Ok(true) };
-        let parts = self.list.parts(&suspect.symptom).filter(|(id, _)| Some(*id) != *listed);
+        let own = listed.and_then(|id| self.list.with_id(id)).map(|case| case.cause);
+        let parts = self.list.parts(&suspect.symptom).filter(|(case, _)| Some(case.cause) != own);
         let parts = Vec::from_iter(parts.map(|(_, part)| part));
         let parts = if suspect.symptom.tells_cause() { &[][..] } else { &parts };
-        let (mut finding, form) = match inquire(&mut Lab { judge, notes, limit, stop }, suspect, parts, best)
-        {
-            Ok(found) => found,
-            Err(Pause::Spent | Pause::Stopped) => return Ok(false),
-            Err(Pause::Failed(error)) => return Err(error),
-        };
+        let Found { mut finding, form, neighbours } =
+            match inquire(&mut Lab { judge, notes, limit, stop }, suspect, parts, best) {
+                Ok(found) => found,
+                Err(Pause::Spent | Pause::Stopped) => return Ok(false),
+                Err(Pause::Failed(error)) => return Err(error),
+            };
         let Some(Inquiry { mut suspect, listed, notes, limit, .. }) = self.inquiry.take() else {
             return Ok(true);
         };
@@ -78,7 +78,7 @@ impl Failures {
         if let Some(cause) = listed.and_then(|id| self.list.remove(id)) {
             (suspect.count, suspect.origins) = (cause.finding.count, cause.finding.origins);
         }
-        (finding.count, finding.origins) = (0, Vec::new());
+        (finding.count, finding.origins, finding.presumed) = (0, Vec::new(), None);
         suspect.inquiries += 1;
         let part = form.as_ref().and_then(|form| form.part.clone());
         // Reduction may have slid into another cause. That is listed all the same, and the suspect gets another turn.
@@ -91,12 +91,38 @@ impl Failures {
         }
         let [before, after] = [&suspect, &finding].map(|it| crate::text::show(&it.input.text, 80));
         tracing::debug!("reduced `{before}` to `{after}`");
+        // What was only come upon leads no further unless its cause is new, so that the work ends.
+        let leads_on = !self.list.has_case(&finding) && !suspect.is_aside;
         let is_new = self.list.settle(finding, form);
         self.waiting.learn(&suspect, notes.len(), is_new);
+        if leads_on || is_new {
+            self.follow_up(neighbours, suspect.first_execution, judge)?;
+        }
         let again = part.map(|part| self.waiting.take(|it| part.is_in(&it.input))).unwrap_or_default();
         let again = is_open.then_some(suspect).into_iter().chain(again);
         self.fresh.extend(again.map(|finding| Finding { strips: 0, ..finding }));
         Ok(true)
+    }
+
+    /// Takes note of the failing inputs that an inquiry has come upon, where they cover what nothing listed does.
+    fn follow_up(
+        &mut self,
+        mut neighbours: Vec<(Input, Vec<Goal>)>,
+        execution: u64,
+        judge: &mut Judge,
+    ) -> Result<()> {
+        neighbours.retain(|(_, covered)| covered.iter().any(|&goal| self.list.is_unheard_of(goal)));
+        neighbours.sort_by_key(|(input, _)| input.text.len());
+        neighbours.truncate(MOST_FOLLOWED);
+        let probes = Vec::from_iter(neighbours.iter().map(|(input, _)| Probe::new(input, false)));
+        let verdicts = judge.gateway.run(&probes, &Stop::default())?;
+        for ((input, _), verdict) in neighbours.into_iter().zip(verdicts) {
+            let finding = Finding::new(judge, input, &verdict, execution);
+            finding
+                .into_iter()
+                .for_each(|finding| self.note(Finding { count: 0, is_aside: true, ..finding }));
+        }
+        Ok(())
     }
 
     /// Ends the work where it stands. A failure that is unlike all listed ones is listed as it is.
@@ -117,10 +143,14 @@ impl Failures {
             }
             self.fresh.extend(listed.is_none().then_some(suspect));
         }
-        for finding in std::mem::take(&mut self.fresh).into_iter().chain(self.waiting.take(|_| true)) {
+        for mut finding in std::mem::take(&mut self.fresh).into_iter().chain(self.waiting.take(|_| true)) {
+            if let Some(case) = finding.presumed.and_then(|id| self.list.with_id(id)) {
+                case.finding.absorb(&mut finding);
+                continue;
+            }
             match self.list.with_symptom(&finding.symptom) {
                 Some(_) if finding.origins.is_empty() => self.wait(finding),
-                _ => _ = self.list.add(finding, Vec::new(), false),
+                _ => _ = self.list.add(finding),
             }
         }
         Ok(())
