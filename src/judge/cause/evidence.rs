@@ -27,6 +27,13 @@ const SAME_CHANGE: f64 = 3.8;
 /// One result has gained text, say, where the other has lost some.
 const OTHER_EDIT: f64 = -1.25;
 
+// These two are set by hand. Without them, a parser that is one long function has its faults joined.
+
+/// Each has branches that set it apart from its passing neighbours, and that the other lacks.
+const APART: f64 = -1.5;
+/// One is a crash, and the other a wrong result.
+const CRASH: f64 = -3.0;
+
 /// The share of their goals that both cover, where nothing else is known of two failures.
 const SAME_PATH: f64 = 0.8;
 
@@ -84,7 +91,9 @@ impl Form {
             + DILUTION * dilution
             + PATH * ours.likeness(theirs)
             + OWN_BRANCHES * ours.share_of(&theirs.own).max(theirs.share_of(&ours.own))
-            + change;
+            + change
+            + if ours.is_apart_from(theirs) { APART } else { 0.0 }
+            + if self.symptom.tells_cause() || other.symptom.tells_cause() { CRASH } else { 0.0 };
         1.0 / (1.0 + (-log_odds).exp())
     }
 

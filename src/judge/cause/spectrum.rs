@@ -98,6 +98,12 @@ impl Spectrum {
         self.shared(goals) as f64 / goals.len().max(1) as f64
     }
 
+    /// Whether both have goals of their own, and neither covers more than half of the other's.
+    pub(super) fn is_apart_from(&self, other: &Self) -> bool {
+        let avoids = |a: &Self, b: &Self| !b.own.is_empty() && a.share_of(&b.own) <= 0.5;
+        avoids(self, other) && avoids(other, self)
+    }
+
     /// Of the goals that either covers, the share that both do.
     pub(super) fn likeness(&self, other: &Self) -> f64 {
         let shared = self.shared(&other.covered);
