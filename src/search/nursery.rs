@@ -19,7 +19,7 @@ use crate::random::{self, Random};
 use crate::tree::Input;
 
 /// Work is handed to threads in pieces of at least this many inputs, each with buffers of its own.
-const MIN_PIECE: usize = 32;
+const MIN_PIECE: usize = 8;
 
 /// The stream of the choices that are made once for a generation. A stage's own streams have its number.
 const PLANNING: u64 = 0;
@@ -108,6 +108,11 @@ impl Nursery<'_> {
         let stream = |slot: usize| random::stream(seed, [generation, stage as u64, slot as u64]);
         let items = items.into_par_iter().enumerate().with_min_len(MIN_PIECE);
         items.map_init(tools, |tools, (slot, item)| task(tools, item, &mut stream(slot))).collect()
+    }
+
+    /// The same for work that needs no tools and no chance.
+    pub(super) fn map<I: Sync, T: Send>(&self, items: &[I], task: impl Fn(&I) -> T + Sync + Send) -> Vec<T> {
+        items.par_iter().with_min_len(MIN_PIECE).map(task).collect()
     }
 
     /// Queues those of `count` sentences that are new.

@@ -180,6 +180,8 @@ pub(super) const NAMES_PROBED: usize = 1000;
 /// A path that at most so many names take makes them worth pairing, and at most so many are paired.
 pub(super) const RARE_PATH: usize = 10;
 pub(super) const MOST_HEADS: usize = 16;
+/// A string that follows a name is filled with so many names from either side of it.
+pub(super) const OPTIONS_REACH: u32 = 128;
 
 // Inputs outside the grammar
 

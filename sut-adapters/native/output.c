@@ -20,6 +20,8 @@ static struct stream {
 
 static char *printed;
 static size_t capacity;
+/* The last input printed nothing, which saves the next one a system call. */
+static bool is_out_clear;
 /* The stderr that the engine reads. */
 static int engine = -1;
 
@@ -67,7 +69,10 @@ void ss_output_start(size_t max_output) {
 }
 
 void ss_output_clear(void) {
-  lseek(out.file, out.start, SEEK_SET);
+  if (!is_out_clear) {
+    lseek(out.file, out.start, SEEK_SET);
+  }
+  is_out_clear = false;
   lseek(err.file, err.start, SEEK_SET);
 }
 
@@ -85,7 +90,9 @@ static size_t read_end(struct stream stream, char *buffer, size_t size) {
 struct bytes ss_output_printed(void) {
   flush_cout();
   (void)fflush(stdout);
-  return (struct bytes){printed, read_end(out, printed, capacity)};
+  size_t size = read_end(out, printed, capacity);
+  is_out_clear = !size;
+  return (struct bytes){printed, size};
 }
 
 struct bytes ss_output_last_complaint(void) {

@@ -32,7 +32,7 @@ pub(super) use donors::Donors;
 use edit::room;
 pub(super) use published::Published;
 use reuse_names::reuse_names;
-pub(super) use spelling::{Number, Spelling, respell};
+pub(super) use spelling::{Number, Spelling, respell, unquoted};
 pub(crate) use unselected::breed_unselected;
 pub(super) use words::{Words, is_number};
 

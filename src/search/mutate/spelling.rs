@@ -129,7 +129,7 @@ pub(super) fn with_value(generator: &Generator, nodes: &[Node], at: usize, value
 }
 
 /// A token's text without its quotes. Its first and last character count as those if both are signs.
-pub(super) fn unquoted(text: &[u8]) -> Range<usize> {
+pub(in crate::search) fn unquoted(text: &[u8]) -> Range<usize> {
     let quoted = matches!(text, [a, .., z] if a.is_ascii_punctuation() && z.is_ascii_punctuation());
     usize::from(quoted)..text.len() - usize::from(quoted)
 }

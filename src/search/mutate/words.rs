@@ -66,6 +66,11 @@ impl Words {
         &self.lists[Kind::Name as usize]
     }
 
+    /// Its place among [`Self::names`].
+    pub(in crate::search) fn place_of_name(&self, word: &[u8]) -> Option<u32> {
+        self.known.get(word).filter(|_| Kind::of(word) == Kind::Name).map(|&place| place as u32)
+    }
+
     pub(in crate::search) fn is_empty(&self) -> bool {
         self.known.is_empty()
     }

@@ -1,10 +1,11 @@
 //! Every way to cut a short test off, and to drop, double or swap one of its tokens. Chance seldom makes the one text
 //! that ends after a comma, or has two in a row.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use super::{Knowledge, Report, Stage, StageId, Turn, outside};
@@ -12,6 +13,7 @@ use crate::coverage::Outcome;
 use crate::grammar::Grammar;
 use crate::parse::{Token, TokenKind, tokens};
 use crate::search::{Proposal, tuning};
+use crate::tree::Input;
 
 /// The most rows of tokens that are remembered.
 const MAX_ROWS: usize = 20_000;
@@ -23,7 +25,9 @@ pub(super) struct Malformed {
     /// By their lengths, each with whether it covered something first.
     waiting: BTreeSet<(usize, Vec<u8>, bool)>,
     /// For each row, the length of the shortest test that has it, or 0 once such a test has had its turn.
-    rows: BTreeMap<u64, usize>,
+    rows: FxHashMap<u64, usize>,
+    /// The tests since the last generation that could be damaged, each with whether it covered something first.
+    heard: Vec<(Arc<Input>, bool)>,
     /// What is left of the present test's turn, in reverse.
     texts: Vec<Vec<u8>>,
 }
@@ -32,6 +36,13 @@ impl Stage for Malformed {
     fn breed(&mut self, turn: &mut Turn<'_>) {
         let count = outside::allowance(turn, StageId::Malformed, outside::damage_share(turn));
         let grammar = turn.nursery.context.generator.grammar();
+        let heard = std::mem::take(&mut self.heard);
+        let all_rows =
+            turn.nursery.map(&heard, |(input, _)| Vec::from_iter(rows(&tokens(grammar, &input.text))));
+        heard
+            .iter()
+            .zip(all_rows)
+            .for_each(|((input, has_covered), rows)| self.offer(&input.text, rows, *has_covered));
         let texts = Vec::from_iter(std::iter::from_fn(|| self.next(grammar)).take(count));
         let inputs = turn.each(StageId::Malformed, texts, |mutator, text, _| outside::input(text, mutator));
         for input in inputs.into_iter().flatten() {
@@ -43,25 +54,28 @@ impl Stage for Malformed {
     fn absorb(&mut self, report: &Report<'_>, _: &mut Knowledge) {
         let (input, context) = (&report.proposal.input, report.context);
         let is_accepted = matches!(report.execution.outcome, Outcome::Value(_) | Outcome::Text(_));
-        let (length, has_covered) = (input.text.len(), report.gain.covered > 0);
-        if !is_accepted || input.tree.is_none() || length > tuning::SHORT_TEST || !outside::is_on(context) {
-            return;
-        }
-        let mut is_wanted = has_covered;
-        for row in rows(&tokens(context.generator.grammar(), &input.text)) {
-            if self.rows.get(&row).map_or(self.rows.len() < MAX_ROWS, |&shortest| length < shortest) {
-                self.rows.insert(row, length);
-                is_wanted = true;
-            }
-        }
-        self.waiting.extend(is_wanted.then(|| (length, input.text.clone(), has_covered)));
-        if self.waiting.len() > tuning::WAITING_TESTS {
-            self.waiting.pop_last();
+        let is_short = input.tree.is_some() && input.text.len() <= tuning::SHORT_TEST;
+        if is_accepted && is_short && outside::is_on(context) {
+            self.heard.push((input.clone(), report.gain.covered > 0));
         }
     }
 }
 
 impl Malformed {
+    fn offer(&mut self, text: &[u8], rows: Vec<u64>, has_covered: bool) {
+        let mut is_wanted = has_covered;
+        for row in rows {
+            if self.rows.get(&row).map_or(self.rows.len() < MAX_ROWS, |&shortest| text.len() < shortest) {
+                self.rows.insert(row, text.len());
+                is_wanted = true;
+            }
+        }
+        self.waiting.extend(is_wanted.then(|| (text.len(), text.to_vec(), has_covered)));
+        if self.waiting.len() > tuning::WAITING_TESTS {
+            self.waiting.pop_last();
+        }
+    }
+
     fn next(&mut self, grammar: &Grammar) -> Option<Vec<u8>> {
         while self.texts.is_empty() {
             let (_, text, mut is_wanted) = self.waiting.pop_first()?;

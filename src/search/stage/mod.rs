@@ -11,6 +11,7 @@ mod mutation;
 mod names;
 mod numbers;
 mod operands;
+mod options;
 mod outside;
 mod scheduler;
 pub(super) mod suites;
@@ -59,6 +60,7 @@ pub(super) enum StageId {
     Trim = 12,
     Encodings = 13,
     Names = 14,
+    Options = 15,
 }
 
 impl StageId {
@@ -79,6 +81,7 @@ impl StageId {
             Self::Trim => "trim",
             Self::Encodings => "encodings",
             Self::Names => "names",
+            Self::Options => "options",
         }
     }
 }
@@ -96,12 +99,13 @@ pub(super) struct ArchiveStages {
     dictionary: dictionary::Dictionary,
     encodings: encodings::Encodings,
     names: names::Names,
+    options: options::Options,
     pub trim: trim::Trim,
     pub survivors: survivors::Survivors,
 }
 
 impl ArchiveStages {
-    pub(super) fn in_order(&mut self) -> [&mut dyn Stage; 12] {
+    pub(super) fn in_order(&mut self) -> [&mut dyn Stage; 13] {
         [
             &mut self.trim,
             &mut self.fresh,
@@ -113,6 +117,7 @@ impl ArchiveStages {
             &mut self.bytes,
             &mut self.encodings,
             &mut self.names,
+            &mut self.options,
             &mut self.dictionary,
             &mut self.survivors,
         ]

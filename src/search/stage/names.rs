@@ -5,10 +5,11 @@
 //! leads on to those listed beside it, and is tried in every later shape that starts alike. Where a shape has two
 //! names, the first is tried alone, and only the few that take a path of their own are paired with a second.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -33,7 +34,9 @@ type Filling = Vec<u32>;
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Names {
     /// The hashes of the shapes, and of the starts of shapes, that have had their job.
-    seen: BTreeSet<u64>,
+    seen: FxHashSet<u64>,
+    /// The short sentences since the last generation, each with whether it covered something first.
+    heard: Vec<(Arc<Input>, bool)>,
     jobs: BTreeMap<usize, Job>,
     numbered: usize,
     /// By the start of a shape up to its last filled name: the fillings that covered something.
@@ -102,6 +105,13 @@ impl Shape {
 impl Stage for Names {
     fn breed(&mut self, turn: &mut Turn<'_>) {
         let (generation, names) = (turn.nursery.shared.generation, turn.knowledge.words.names().len());
+        let (heard, generator) = (std::mem::take(&mut self.heard), &turn.nursery.context.generator);
+        let shapes = turn.nursery.map(&heard, |(test, _)| Shape::of(generator, test.nodes()));
+        for ((test, has_paid), shape) in heard.iter().zip(shapes) {
+            if !shape.names.is_empty() && (*has_paid || shape.text.len() <= tuning::SHORT_SHAPE) {
+                self.plan(test, &shape, *has_paid, names);
+            }
+        }
         self.retire(generation, names);
         let mut room = (turn.size as f64
             * turn.earned(StageId::Names, tuning::NAMES_SHARE)
@@ -136,13 +146,8 @@ impl Stage for Names {
         let longest = if has_paid { tuning::PAID_SHAPE_TEXT } else { tuning::SHAPE_TEXT };
         let is_wanted = names > 0 && report.rates().names > 0.0 && self.seen.len() < MAX_SHAPES;
         let is_fit = input.text.len() <= longest && !report.execution.outcome.is_fault();
-        if let Some(nodes) =
-            input.tree.as_deref().filter(|_| is_wanted && is_fit && generator.grammar().lexicon.is_some())
-        {
-            let shape = Shape::of(generator, nodes);
-            if !shape.names.is_empty() && (has_paid || shape.text.len() <= tuning::SHORT_SHAPE) {
-                self.plan(input, &shape, has_paid, names);
-            }
+        if is_wanted && is_fit && input.tree.is_some() && generator.grammar().lexicon.is_some() {
+            self.heard.push((input.clone(), has_paid));
         }
     }
 }

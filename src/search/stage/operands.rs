@@ -1,11 +1,11 @@
 //! Where a condition compared a piece of the input with something else, puts that something in its place.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::attempts::Attempts;
@@ -24,8 +24,8 @@ const PATTERN: &[u8] = b"(?#pattern)";
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Operands {
-    hints: BTreeMap<Goal, Hint>,
-    attempts: BTreeMap<Goal, Attempts>,
+    hints: FxHashMap<Goal, Hint>,
+    attempts: FxHashMap<Goal, Attempts>,
 }
 
 impl Stage for Operands {
@@ -35,7 +35,7 @@ impl Stage for Operands {
         let count = (turn.size as f64 * turn.rates().operand * share).ceil() as usize;
         self.hints.retain(|&goal, _| !turn.nursery.shared.archive.is_covered(goal));
         let mut goals: Vec<_> = self.hints.keys().copied().collect();
-        goals.sort_by_key(|goal| self.attempts[goal].count);
+        goals.sort_by_cached_key(|goal| (self.attempts[goal].count, *goal));
         let hints = goals.iter().take(count).filter_map(|goal| self.hints.remove(goal)).collect();
         let outside = outside::share(turn) > 0.0;
         let offspring = turn

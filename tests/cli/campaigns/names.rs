@@ -32,3 +32,26 @@ fn a_module_is_paired_with_each_of_its_members() {
     };
     assert_eq!([entered("search.rates.names=1"), entered("search.rates.names=0")], [5, 1]);
 }
+
+#[test]
+fn a_string_after_a_name_gets_the_names_that_are_listed_near_it() {
+    let grammar = r#"s ::= ID "(" STRING ")" ; token ID ::= [a-z]+ ; token STRING ::= "'" [a-z]* "'" ;"#;
+    let harness = r#"
+def stop(): return 1
+def step(): return 2
+def collect(option): return {"stop": stop, "step": step}[option]()
+
+FUNCTIONS = {"collect": collect}
+
+def run(text):
+    try:
+        name, option = text[:-2].split("('")
+        return FUNCTIONS[name](option)
+    except KeyError:
+        raise ValueError
+"#;
+    let sandbox = project(grammar, harness);
+    let settings = [ONLY_BRANCHES, "budget.executions=1000", "search.outside=0", "search.rates.constant=0"];
+    run(&sandbox, "out", &settings.map(|it| ["--set", it]).concat(), 0);
+    assert_eq!(sandbox.json("out/summary.json")["stages"]["options"]["covered"], 2);
+}
