@@ -40,6 +40,7 @@ impl Campaign<'_> {
             functions_covered: covered(&coverage.hits[..functions]),
             mutants_total: figures.mutants.0,
             mutants_killed: figures.mutants.1,
+            mutants_untried: figures.mutants_untried,
             grammar_total: figures.grammar.0,
             grammar_covered: figures.grammar.1,
             suite_size,

@@ -30,6 +30,8 @@ pub(crate) struct Summary {
     /// Both are 0 where mutants were no goals.
     pub mutants_total: usize,
     pub mutants_killed: usize,
+    /// Some test was not tried on some survivor, so the suite may kill more.
+    pub mutants_untried: bool,
     /// The grammar's goals, and those on which the result of a test depends.
     pub grammar_total: usize,
     pub grammar_covered: usize,

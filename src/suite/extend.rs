@@ -39,6 +39,8 @@ const LEAST_TRIES: u64 = 1000;
 pub(crate) struct Figures {
     pub mutants: (usize, usize),
     pub grammar: (usize, usize),
+    /// Some test was not tried on some survivor.
+    pub mutants_untried: bool,
 }
 
 #[derive(Default)]
@@ -136,6 +138,7 @@ pub(super) fn extend(
         let exhaustive = work.credit(kind, work.open(kind), usize::MAX, 1.0)?.is_empty();
         let open = work.open(kind);
         figures.mutants = (open.len(), open.iter().filter(|open| !**open).count());
+        figures.mutants_untried = !exhaustive;
         survivors.extend((0..).zip(open).filter_map(|(goal, open): (Goal, _)| open.then_some(goal)));
         warnings.extend((!exhaustive).then(|| {
             "not every test was tried on every surviving mutant, so the suite may kill more than it is said to\n  \

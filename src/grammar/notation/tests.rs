@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use crate::derive::{Generator, Sentences, Settings};
+use crate::derive::{Generator, Sentences, Settings, Strategy};
 use crate::error::Result;
 use crate::grammar::{Grammar, convert, load, load_ascii};
 use crate::parse::Parser;
@@ -99,7 +99,12 @@ fn sentences(grammar: &Arc<Grammar>, count: usize) -> BTreeSet<String> {
 
 #[track_caller]
 fn language(name: &str, text: &str) -> Vec<String> {
-    Vec::from_iter(sentences(&Arc::new(saved(name, text, load).unwrap()), 60))
+    // Gena would draw for seconds to be sure that a small language has no more sentences.
+    let settings = Settings { strategy: Strategy::Uniform, ..Settings::default() };
+    let generator =
+        Generator::new(Arc::new(saved(name, text, load).unwrap()), &settings, None, None).unwrap();
+    let drawn = Sentences::new(&generator, 1).take(300).map(|it| String::from_utf8(it.text).unwrap());
+    Vec::from_iter(BTreeSet::from_iter(drawn))
 }
 
 #[track_caller]

@@ -13,7 +13,7 @@ use crate::coverage::Goal;
 use crate::judge::Judge;
 use crate::tree::Input;
 
-// What each piece of evidence adds to the log odds of one cause. The weights are a logistic regression on the pairs of
+// What each piece of evidence adds to the log odds of one cause. The weights are from logistic regressions on the pairs of
 // reduced failures of `scripts/measure/causes`, seeds 1 to 4.
 
 const PRIOR: f64 = -0.65;
@@ -23,7 +23,8 @@ const DILUTION: f64 = -0.62;
 const PATH: f64 = 3.8;
 /// For the share that one takes of the branches which set the other apart from its passing neighbours.
 const OWN_BRANCHES: f64 = 1.95;
-const SAME_CHANGE: f64 = 3.8;
+/// Both results have the same signs or white space changed.
+const SAME_CHANGE: f64 = 5.0;
 /// One result has gained text, say, where the other has lost some.
 const OTHER_EDIT: f64 = -1.25;
 
@@ -34,6 +35,8 @@ const APART: f64 = -1.5;
 /// One is a crash, and the other a wrong result.
 const CRASH: f64 = -3.0;
 
+/// With fewer passing inputs, a branch that none takes may well be innocent, and one that most take guilty.
+const LEAST_PASSING: u32 = 16;
 /// The share of their goals that both cover, where nothing else is known of two failures.
 const SAME_PATH: f64 = 0.8;
 
@@ -77,13 +80,13 @@ impl Form {
     pub(super) fn kinship(&self, other: &Self, alibis: &Alibis) -> f64 {
         let (ours, theirs) = (&self.spectrum, &other.spectrum);
         let fewest = [ours, theirs].map(|it| alibis.fewest(it.core.iter().copied()));
-        if fewest == [alibis.inputs; 2] {
+        if alibis.inputs < LEAST_PASSING || fewest.contains(&alibis.inputs) {
             return if self.looks_like(other) { 1.0 } else { 0.0 };
         }
         let shared = alibis.fewest(ours.shared_core(theirs));
         let dilution: f64 = fewest.iter().map(|own| (f64::from(shared + 1) / f64::from(own + 1)).ln()).sum();
         let change = match self.difference.as_ref().zip(other.difference.as_ref()) {
-            Some((a, b)) if a == b => SAME_CHANGE,
+            Some((a, b)) if a == b && !a.is_plain() => SAME_CHANGE,
             Some((a, b)) if !a.is_same_edit(b) => OTHER_EDIT,
             _ => 0.0,
         };
@@ -94,28 +97,35 @@ impl Form {
             + change
             + if ours.is_apart_from(theirs) { APART } else { 0.0 }
             + if self.symptom.tells_cause() || other.symptom.tells_cause() { CRASH } else { 0.0 };
+        let shown = |form: &Self| crate::text::show(&form.input.text, 80);
+        tracing::trace!(
+            "`{}` and `{}`: log odds {log_odds:.1}; alibis {fewest:?}, shared {shared}",
+            shown(self),
+            shown(other)
+        );
         1.0 / (1.0 + (-log_odds).exp())
     }
 
     /// Whether a failure that is not reduced yet shows as this one does.
     pub(super) fn shows_as(&self, finding: &Finding) -> bool {
         let both = self.difference.as_ref().zip(Difference::of_finding(finding));
-        self.symptom.is_like(&finding.symptom) && both.is_none_or(|(ours, theirs)| *ours == theirs)
+        self.symptom.is_like(&finding.symptom)
+            && both.is_none_or(|(ours, theirs)| *ours == theirs || ours.is_plain() && theirs.is_plain())
     }
 
-    /// For failures that no branch tells from any passing input.
+    /// For failures of which the branches say too little.
     fn looks_like(&self, other: &Self) -> bool {
         let has_part = |a: &Self, b: &Self| a.part.as_ref().is_some_and(|part| part.is_in(&b.input));
         let parts = self.part.as_ref().zip(other.part.as_ref());
         let differences = self.difference.as_ref().zip(other.difference.as_ref());
         let is_untold = !(self.spectrum.has_contrast && other.spectrum.has_contrast);
-        self.symptom.is_like(&other.symptom)
-            && (has_part(self, other)
-                || has_part(other, self)
-                || parts.is_some_and(|(a, b)| a.differs_only_in_numbers_from(b))
-                || differences.is_some_and(|(a, b)| a == b && !a.is_plain())
-                || matches!(self.symptom.sign, Sign::WronglyRejected { .. })
-                    && !self.symptom.wording.key().is_empty()
-                || is_untold && self.spectrum.likeness(&other.spectrum) >= SAME_PATH)
+        let is_one_kind = self.symptom.kind() == other.symptom.kind();
+        is_one_kind && (has_part(self, other) || has_part(other, self))
+            || self.symptom.is_like(&other.symptom)
+                && (parts.is_some_and(|(a, b)| a.differs_only_in_numbers_from(b))
+                    || differences.is_some_and(|(a, b)| a == b && !a.is_plain())
+                    || matches!(self.symptom.sign, Sign::WronglyRejected { .. })
+                        && !self.symptom.wording.key().is_empty()
+                    || is_untold && self.spectrum.likeness(&other.spectrum) >= SAME_PATH)
     }
 }

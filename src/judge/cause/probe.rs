@@ -132,6 +132,8 @@ impl Probing<'_, '_> {
         let cut =
             pieces(text).into_iter().map(|it| judge.input([&text[..it.start], &text[it.end..]].concat()));
         let mut inputs = Vec::from_iter(shrunk.take(MOST_PIECES).chain(cut.take(MOST_PIECES)));
+        // A sentence's oracle may say nothing of a text outside the grammar, which would then pass for no reason.
+        inputs.retain(|input| input.tree.is_some() || tree.is_none());
         inputs.sort_by_key(Input::key);
         inputs.dedup_by_key(|input| input.key());
         self.ask(&inputs).map(drop)
@@ -147,8 +149,12 @@ impl Probing<'_, '_> {
             };
             let (fixes, inputs): (Vec<_>, Vec<_>) =
                 others(&generator, nodes, at).into_iter().filter_map(finish).unzip();
-            let answers = self.ask(&inputs)?;
+            let (before, answers) = (self.tally.failing(), self.ask(&inputs)?);
             roles[at] = role(nodes[at].value, fixes.into_iter().zip(answers).collect());
+            // What fails in the place of a needed subtree may do so for another fault, which is not listed yet.
+            if matches!(roles[at], Role::Needed { .. }) && nodes[at].len > 1 {
+                self.tally.restore_failing(before);
+            }
             at += if matches!(roles[at], Role::Free) { nodes[at].len as usize } else { 1 };
         }
         Ok(roles)

@@ -26,7 +26,7 @@ pub(super) struct Tally {
 }
 
 #[derive(Clone)]
-struct Counts {
+pub(super) struct Counts {
     inputs: usize,
     each: Vec<usize>,
 }
@@ -39,6 +39,14 @@ impl Tally {
 
     pub(super) fn add_failing(&mut self, covered: &[Goal]) {
         self.failing.add(&self.covered, covered);
+    }
+
+    pub(super) fn failing(&self) -> Counts {
+        self.failing.clone()
+    }
+
+    pub(super) fn restore_failing(&mut self, failing: Counts) {
+        self.failing = failing;
     }
 
     /// Returns in how many goals it differs from the reduced input.

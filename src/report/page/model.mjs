@@ -31,9 +31,7 @@ import { find } from "./dom.mjs";
 export const data = JSON.parse(String(find("#data").textContent));
 export const missOf = new Map(data.misses.map((miss) => [miss[0], miss]));
 /** Otherwise a mutant may survive only because the test that kills it was not tried. */
-export const wereAllTried =
-  Boolean(data.summary.closing_complete) &&
-  !String(data.summary.warnings).includes("not every test was tried");
+export const wereAllTried = Boolean(data.summary.closing_complete) && !data.summary.mutants_untried;
 export const reached = new Set(data.reached);
 
 /** @param {number} goal */

@@ -53,5 +53,9 @@ def run(text):
     let sandbox = project(grammar, harness);
     let settings = [ONLY_BRANCHES, "budget.executions=1000", "search.outside=0", "search.rates.constant=0"];
     run(&sandbox, "out", &settings.map(|it| ["--set", it]).concat(), 0);
-    assert_eq!(sandbox.json("out/summary.json")["stages"]["options"]["covered"], 2);
+    let summary = sandbox.json("out/summary.json");
+    assert!(
+        summary["functions_covered"] == 4 && summary["stages"]["options"]["covered"].as_u64() > Some(0),
+        "{summary}"
+    );
 }

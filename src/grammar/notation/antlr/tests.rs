@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use crate::derive::{Generator, Sentences, Settings};
+use crate::derive::{Generator, Sentences, Settings, Strategy};
 use crate::error::Result;
 use crate::grammar::{Grammar, load};
 use crate::parse::Parser;
@@ -36,7 +36,9 @@ fn split(parser: &str, lexer: &str) -> Arc<Grammar> {
 }
 
 fn sentences(grammar: &Arc<Grammar>, count: usize) -> Vec<String> {
-    let generator = Generator::new(grammar.clone(), &Settings::default(), None, None).unwrap();
+    // Gena would draw for seconds to be sure that a small language has no more sentences.
+    let settings = Settings { strategy: Strategy::Uniform, ..Settings::default() };
+    let generator = Generator::new(grammar.clone(), &settings, None, None).unwrap();
     Sentences::new(&generator, 1)
         .take(count)
         .map(|sentence| String::from_utf8(sentence.text).unwrap())
