@@ -39,10 +39,9 @@ fn sentences(grammar: &Arc<Grammar>, count: usize) -> Vec<String> {
     // Gena would draw for seconds to be sure that a small language has no more sentences.
     let settings = Settings { strategy: Strategy::Uniform, ..Settings::default() };
     let generator = Generator::new(grammar.clone(), &settings, None, None).unwrap();
-    Sentences::new(&generator, 1)
-        .take(count)
-        .map(|sentence| String::from_utf8(sentence.text).unwrap())
-        .collect()
+    let drawn = Sentences::new(&generator, 1).take(20 * count).map(|it| String::from_utf8(it.text).unwrap());
+    let mut seen = std::collections::BTreeSet::new();
+    drawn.filter(|text| seen.insert(text.clone())).take(count).collect()
 }
 
 #[track_caller]
