@@ -148,8 +148,11 @@ impl Campaign<'_> {
             if verdict.failed
                 && let Some(finding) = Finding::new(judge, Input::clone(input), &verdict, state.executions)
             {
+                let revision = state.failures.revision();
                 state.failures.note(finding);
-                failures = state.failures.len();
+                if state.failures.revision() != revision {
+                    failures = state.failures.len();
+                }
             }
             executions.push(verdict.execution);
             if limits.counted_end(state.executions, state.branches_covered, failures).is_some() {

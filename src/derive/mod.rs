@@ -197,6 +197,11 @@ impl Generator {
         self.open[self.grammar.alt(node.alt).rule as usize]
     }
 
+    /// Whether the node is a token of that kind.
+    pub(crate) fn is_open_token(&self, node: &Node) -> bool {
+        self.grammar.rule_of(node.alt).kind == RuleKind::Token && self.is_open(node)
+    }
+
     pub(crate) fn deriver(&self) -> Deriver<'_> {
         Deriver::new(self)
     }

@@ -106,11 +106,11 @@ impl Form {
         1.0 / (1.0 + (-log_odds).exp())
     }
 
-    /// Whether a failure that is not reduced yet shows as this one does.
-    pub(super) fn shows_as(&self, finding: &Finding) -> bool {
-        let both = self.difference.as_ref().zip(Difference::of_finding(finding));
-        self.symptom.is_like(&finding.symptom)
-            && both.is_none_or(|(ours, theirs)| *ours == theirs || ours.is_plain() && theirs.is_plain())
+    /// Whether a failure with this symptom and difference shows as this one does.
+    pub(super) fn shows_as(&self, symptom: &Symptom, difference: Option<&Difference>) -> bool {
+        let both = self.difference.as_ref().zip(difference);
+        self.symptom.is_like(symptom)
+            && both.is_none_or(|(ours, theirs)| ours == theirs || ours.is_plain() && theirs.is_plain())
     }
 
     /// For failures of which the branches say too little.

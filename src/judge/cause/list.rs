@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::alibis::Alibis;
+use super::difference::Difference;
 use super::evidence::Form;
 use super::part::Part;
 use super::symptom::Symptom;
@@ -42,7 +43,7 @@ pub(super) struct Case {
     /// The id of one case of its cause.
     pub cause: u32,
     pub finding: Finding,
-    /// One, once it is reduced. A crash may have a second.
+    /// One, once it is reduced. A crash may have more.
     pub forms: Vec<Form>,
     /// An inquiry into it has ended.
     pub is_settled: bool,
@@ -92,7 +93,7 @@ impl List {
 
     /// Whether any reduced failure shows as this one does.
     pub(super) fn has_like(&self, finding: &Finding) -> bool {
-        self.forms().any(|form| form.shows_as(finding))
+        is_shown(finding, self.forms())
     }
 
     /// Whether no passing input that was tried covers the goal, and no reduced failure does.
@@ -158,6 +159,11 @@ impl List {
     }
 }
 
+fn is_shown<'a>(finding: &Finding, mut forms: impl Iterator<Item = &'a Form>) -> bool {
+    let difference = Difference::of_finding(finding);
+    forms.any(|form| form.shows_as(&finding.symptom, difference.as_ref()))
+}
+
 /// The case that stands for a cause: a crash, since that names a place, or else the simplest.
 pub(super) fn leader<'a>(cases: &[&'a Case]) -> &'a Case {
     let is_better = |a: &Finding, b: &Finding| match (a.symptom.tells_cause(), b.symptom.tells_cause()) {
@@ -177,7 +183,7 @@ pub(super) fn summed(cases: &[&Case]) -> Finding {
     others.sort_by_key(|case| (case.finding.input.text.len(), case.id));
     for case in others {
         sum.absorb(&mut case.finding.clone());
-        let is_named = named.iter().flat_map(|it| &it.forms).any(|form| form.shows_as(&case.finding));
+        let is_named = is_shown(&case.finding, named.iter().flat_map(|it| &it.forms));
         if !is_named && sum.also.len() < MOST_OTHERS {
             sum.also.push(case.finding.input.text.clone());
             named.push(case);

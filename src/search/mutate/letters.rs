@@ -6,7 +6,6 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::spelling::{Spelling, respell, unquoted};
 use super::{Mutator, Operator, Site};
-use crate::grammar::RuleKind;
 use crate::random::{Random, log_uniform};
 use crate::search::tuning;
 use crate::tree::{self, Node};
@@ -28,9 +27,7 @@ fn apply(
     random: &mut Random,
 ) -> Option<Vec<Node>> {
     let generator = mutator.generator();
-    let is_word = |&at: &usize| {
-        generator.grammar().rule_of(nodes[at].alt).kind == RuleKind::Token && generator.is_open(&nodes[at])
-    };
+    let is_word = |&at: &usize| generator.is_open_token(&nodes[at]);
     let around = tree::ancestors(nodes, area.start).filter(is_word);
     let places = Vec::from_iter(around.chain(area.filter(is_word)));
     let text = |at: usize| Spelling::new(generator, tree::subtree(nodes, at)).text;

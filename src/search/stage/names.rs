@@ -15,7 +15,6 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Knowledge, Report, Stage, StageId, Turn};
 use crate::derive::Generator;
-use crate::grammar::RuleKind;
 use crate::search::mutate::{Mutator, Spelling, respell};
 use crate::search::{Proposal, tuning};
 use crate::tree::{Input, Node};
@@ -80,8 +79,7 @@ impl Shape {
         let mut shape = Self { text: Vec::new(), names: Vec::new() };
         for (at, (node, Range { start, end })) in nodes.iter().zip(spelling.spans.iter().cloned()).enumerate()
         {
-            let is_token = generator.grammar().rule_of(node.alt).kind == RuleKind::Token;
-            if !is_token || start < done || start == end || !generator.is_open(node) {
+            if start < done || start == end || !generator.is_open_token(node) {
                 continue;
             }
             shape.text.extend(&spelling.text[done..start]);

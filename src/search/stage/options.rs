@@ -9,7 +9,6 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Knowledge, Report, Stage, StageId, Turn};
-use crate::grammar::RuleKind;
 use crate::search::mutate::{Spelling, respell, unquoted};
 use crate::search::{Proposal, tuning};
 use crate::tree::{self, Input};
@@ -47,12 +46,8 @@ impl Stage for Options {
         let is_fit = input.text.len() <= tuning::PAID_SHAPE_TEXT && !report.execution.outcome.is_fault();
         let Some(nodes) = input.tree.as_deref().filter(|_| is_wanted && is_fit) else { return };
         let spelling = Spelling::new(generator, nodes);
-        let is_open_token = |&at: &usize| {
-            generator.grammar().rule_of(nodes[at].alt).kind == RuleKind::Token
-                && generator.is_open(&nodes[at])
-        };
         let (names, mut name, mut done) = (knowledge.words.names().len() as u32, None, 0);
-        for at in (0..nodes.len()).filter(is_open_token) {
+        for at in (0..nodes.len()).filter(|&at| generator.is_open_token(&nodes[at])) {
             let span = spelling.spans[at].clone();
             if span.start < done {
                 continue;
