@@ -1,6 +1,7 @@
 //! Grows trees from a grammar, and keeps edited trees typed, bound and printable.
 
 mod bind;
+mod broad;
 mod coverage_tree;
 mod degrees;
 mod features;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::tuning;
+use super::{Key, tuning};
 use crate::coverage::{Execution, Goal, Outcome, Program, Unwanted};
 use crate::tree::Input;
 
@@ -125,6 +125,15 @@ impl Archive {
         let kept = &mut self.kept[place];
         if input.text.len() < kept.input.text.len() {
             *kept = Parent { input: input.clone(), steps, tries: kept.tries / 4, faulty: false };
+        }
+    }
+
+    /// Breeds far less from a test whose offspring has hung, since that costs as much as thousands of executions.
+    pub(super) fn shun(&mut self, key: Key) {
+        for parent in self.nearest.iter_mut().flatten().chain(&mut self.kept) {
+            if parent.input.key() == key {
+                parent.tries = parent.tries.saturating_add(tuning::TRIES_OF_A_HANG);
+            }
         }
     }
 

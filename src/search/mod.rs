@@ -24,13 +24,14 @@ pub(crate) mod workloads;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::coverage::{Execution, Program, Unwanted};
+use crate::coverage::{Execution, Outcome, Program, Unwanted};
 use crate::derive::{Generator, Sentences};
 use crate::parse::Parser;
-use crate::tree::Input;
+use crate::tree::{Input, Node};
 pub(crate) use archive::Archive;
 use engine::AnyEngine;
 pub(crate) use material::Material;
@@ -44,6 +45,8 @@ use stage::{Report, StageId};
 /// After this many generations with no new input, only derivation from scratch is tried.
 const BARREN_GENERATIONS: usize = 3;
 const LAST_DRAWS_AT_ONCE: usize = 1000;
+/// Fewer trees than this are not worth waking a thread for.
+const TREES_PER_THREAD: usize = 64;
 
 /// The hash of an input.
 type Key = u64;
@@ -115,7 +118,7 @@ impl Search {
     /// Takes the results of this generation's first so many inputs. Returns what it no longer needs.
     pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Unwanted {
         let State { shared, engine, used, stages } = &mut self.state;
-        let (engine, mut unwanted) = (engine.get_mut(), Unwanted::default());
+        let (engine, mut unwanted, count) = (engine.get_mut(), Unwanted::default(), executions.len());
         for execution in executions {
             if execution.covered.iter().any(|&goal| !shared.archive.is_covered(goal)) {
                 shared.queue.read_first(&self.context);
@@ -123,7 +126,9 @@ impl Search {
             let (proposal, before) = (shared.queue.pop(), unwanted.retired.len());
             shared.executions += 1;
             let gain = shared.archive.record(&proposal.input, proposal.full, &execution, &mut unwanted);
-            proposal.input.nodes().iter().for_each(|node| used[node.alt as usize] = true);
+            if let (Some(parent), Outcome::Timeout) = (proposal.parent, &execution.outcome) {
+                shared.archive.shun(parent);
+            }
             stages.entry(proposal.stage).or_default().add(gain);
             engine.absorb(&Report {
                 context: &self.context,
@@ -135,6 +140,7 @@ impl Search {
                 gain,
             });
         }
+        note_alternatives(shared.queue.taken(count), used);
         engine.hold_back(&mut unwanted);
         unwanted
     }
@@ -163,8 +169,7 @@ impl Search {
     /// The shortest of the tests that it was given with no tree, and that have run.
     pub(crate) fn strays(&self) -> impl Iterator<Item = &Arc<Input>> {
         let queue = &self.state.shared.queue;
-        let waiting: FxHashSet<Key> =
-            queue.current().iter().chain(queue.next()).map(|it| it.input.key()).collect();
+        let waiting: FxHashSet<Key> = queue.current().iter().chain(queue.next()).map(|it| it.key).collect();
         self.state.shared.given.strays.iter().filter(move |stray| !waiting.contains(&stray.key()))
     }
 
@@ -221,4 +226,12 @@ impl Search {
             }
         }
     }
+}
+
+/// Marks the alternatives in the inputs' trees as `used`. Few trees have a new one, and all threads look for those.
+fn note_alternatives(proposals: &[Proposal], used: &mut [bool]) {
+    let has_new = |nodes: &&[Node]| nodes.iter().any(|node| !used[node.alt as usize]);
+    let trees = proposals.par_iter().with_min_len(TREES_PER_THREAD).map(|it| it.input.nodes());
+    let new: Vec<_> = trees.filter(has_new).collect();
+    new.into_iter().flatten().for_each(|node| used[node.alt as usize] = true);
 }

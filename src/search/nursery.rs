@@ -73,7 +73,7 @@ impl Shared {
     /// Adds an input to the next generation if it is new, and returns whether it is.
     pub(super) fn enqueue(&mut self, proposal: Proposal) -> bool {
         self.generated += 1;
-        let new = self.seen.insert(proposal.input.key());
+        let new = self.seen.insert(proposal.key);
         self.distinct += u64::from(new);
         if new {
             self.queue.push(proposal);
@@ -117,8 +117,8 @@ impl Nursery<'_> {
 
     /// Queues those of `count` sentences that are new.
     pub(super) fn add_fresh(&mut self, count: usize) {
-        for input in self.derive(count).into_iter().flatten() {
-            self.enqueue(Proposal::new(input, StageId::Fresh));
+        for proposal in self.derive(count, StageId::Fresh).into_iter().flatten() {
+            self.enqueue(proposal);
         }
     }
 
@@ -129,21 +129,27 @@ impl Nursery<'_> {
     }
 
     /// The next sentences from scratch. Their streams are numbered through the whole search.
-    pub(super) fn derive(&mut self, count: usize) -> Vec<Option<Input>> {
+    pub(super) fn derive(&mut self, count: usize, stage: StageId) -> Vec<Option<Proposal>> {
         let (seed, first, generator) =
             (self.context.settings.seed, self.shared.derived, &self.context.generator);
         self.shared.derived += count as u64;
         let stream = |slot: usize| random::stream(seed, [0, StageId::Fresh as u64, first + slot as u64]);
+        let proposal = |input: Option<Input>| input.map(|input| Proposal::new(input, stage));
         // Gena's history cannot be shared among threads. `gp` needs it only for its first, few sentences.
         let needs_history =
             self.context.settings.algorithm != Algorithm::Gp || first < tuning::FRESH_WITH_HISTORY;
         if generator.strategy() == Strategy::Gena && needs_history {
             let (mut deriver, history) = (generator.deriver(), &mut self.shared.history);
-            return (0..count).map(|slot| deriver.sentence(Some(history), &mut stream(slot))).collect();
+            return (0..count)
+                .map(|slot| proposal(deriver.sentence(Some(history), &mut stream(slot))))
+                .collect();
         }
         let slots = (0..count).into_par_iter().with_min_len(MIN_PIECE);
         slots
-            .map_init(|| generator.deriver(), |deriver, slot| deriver.sentence(None, &mut stream(slot)))
+            .map_init(
+                || generator.deriver(),
+                |deriver, slot| proposal(deriver.sentence(None, &mut stream(slot))),
+            )
             .collect()
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Key;
 use super::nursery::Context;
 use super::stage::StageId;
 use crate::judge::Probe;
@@ -16,6 +17,8 @@ use crate::tree::Input;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Proposal {
     pub input: Arc<Input>,
+    /// The input's, worked out by the thread that made it.
+    pub(super) key: Key,
     /// Its execution should report operands.
     pub(super) operands: bool,
     /// Its execution should report retired goals and muted branches too.
@@ -23,11 +26,14 @@ pub(crate) struct Proposal {
     pub(super) stage: StageId,
     /// A number that its stage knows it by.
     pub(super) mark: Option<usize>,
+    /// The test of the archive that it was bred from.
+    pub(super) parent: Option<Key>,
 }
 
 impl Proposal {
     pub(super) fn new(input: impl Into<Arc<Input>>, stage: StageId) -> Self {
-        Self { input: input.into(), operands: false, full: false, stage, mark: None }
+        let input = input.into();
+        Self { key: input.key(), input, operands: false, full: false, stage, mark: None, parent: None }
     }
 
     pub(crate) fn is_for_a_mutant(&self) -> bool {
@@ -78,8 +84,16 @@ impl Queue {
         &self.current[self.done - 1]
     }
 
+    /// The last so many inputs that were taken.
+    pub(super) fn taken(&self, count: usize) -> &[Proposal] {
+        &self.current[self.done - count..self.done]
+    }
+
     /// Makes the next generation the current one.
     pub(super) fn advance(&mut self) {
-        (self.current, self.done) = (std::mem::take(&mut self.next), 0);
+        let past = std::mem::replace(&mut self.current, std::mem::take(&mut self.next));
+        self.done = 0;
+        // This thread's work limits how many jobs stay busy, so another frees the trees.
+        rayon::spawn(move || drop(past));
     }
 }

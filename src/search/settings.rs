@@ -82,7 +82,7 @@ macro_rules! rates {
 
 rates!(
     regrow splice insert remove repeat value constant operand solve nearest suites fresh locality reuse_names
-    cost_penalty mute survivors bytes dictionary trim letters encodings names
+    cost_penalty mute survivors bytes dictionary trim letters encodings names arguments
 );
 
 /// The names that some keys had in earlier releases, which still work, each with its name of today.

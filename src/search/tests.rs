@@ -389,3 +389,25 @@ fn slow_tests_are_bred_from_less_often() {
     let (thrifty, careless) = (slow_share(1.0), slow_share(0.0));
     assert!(4 * thrifty < 3 * careless, "{thrifty} and {careless}");
 }
+
+#[test]
+fn a_test_whose_offspring_hang_is_soon_left_alone() {
+    // The nearest test starts with the rare `slow`, and so do most of its offspring.
+    let subject: Subject = |text| vec![(if text.starts_with("slow") { "2" } else { "9" }.into(), "1".into())];
+    let settings = Settings { outside: Some(0.0), ..Settings::default() };
+    let material = Material::default();
+    let mut search =
+        Trial::from("s ::= ('slow' | 'quick' @50) [a-z]{40} ;", subject, 1, settings, material).search;
+    let (mut slow, mut hangs) = (0, 0);
+    for _ in 0..5000 {
+        let proposal = search.propose()[0][0].clone();
+        let mut execution = execute(subject, &proposal);
+        slow += usize::from(proposal.input.text.starts_with(b"slow"));
+        if proposal.input.text.starts_with(b"slow") && slow > 1 {
+            execution = Execution { outcome: Outcome::Timeout, covered: vec![], near: vec![], ..execution };
+            hangs += usize::from(proposal.stage == StageId::Mutation);
+        }
+        search.absorb(vec![execution]);
+    }
+    assert!((1..100).contains(&hangs), "{hangs}");
+}

@@ -109,6 +109,8 @@ pub(super) const FAULTY_PARENT: f64 = 0.02;
 pub(super) const OUTSIDE_PARENT: f64 = 0.1;
 /// A parent's weight falls with the square of its tries plus this, so that the first few cost it little.
 pub(super) const FREE_TRIES: f64 = 4.0;
+/// An offspring that hangs counts as so many tries.
+pub(super) const TRIES_OF_A_HANG: u32 = 2000;
 /// Among inputs that come equally near to a branch, the length of these counts so many times.
 pub(super) const FAULTY_HANDICAP: f32 = 1e6;
 pub(super) const OUTSIDE_HANDICAP: f32 = 1e3;
@@ -177,11 +179,28 @@ pub(super) const NAMES_TRIED: usize = 150;
 pub(super) const NAME_NEIGHBOURHOOD: u32 = 6;
 /// So many are tried as the first of two. Those that matter there need not be listed together.
 pub(super) const NAMES_PROBED: usize = 1000;
+/// So many sentences that start alike are probed, until they have told so many names from the rest.
+pub(super) const MOST_PROBES: u32 = 4;
+pub(super) const ENOUGH_HEADS: usize = 4;
 /// A path that at most so many names take makes them worth pairing, and at most so many are paired.
 pub(super) const RARE_PATH: usize = 10;
 pub(super) const MOST_HEADS: usize = 16;
-/// A string that follows a name is filled with so many names from either side of it.
-pub(super) const OPTIONS_REACH: u32 = 128;
+/// An option is filled with so many names from either side of the one that it follows.
+pub(super) const OPTIONS_REACH: u32 = 192;
+/// The most characters from a name to its option.
+pub(super) const OPTION_LEAD: usize = 2;
+/// For options and for arguments, each.
+pub(super) const ARGUMENTS_SHARE: Share = Share { least: 0.1, usual: 0.5, most: 1.5 };
+/// The share of those inputs that start from a call of the same name, and not from another's.
+pub(super) const OWN_CALLS: f64 = 0.35;
+/// New arguments take the place of one of the first so many choices after the name. Each power of two is as likely.
+pub(super) const ARGUMENTS_REACH: u64 = 16;
+/// The share of them that start with the first word of the old ones, since a format needs its values beside it.
+pub(super) const KEPT_WORD: f64 = 0.6;
+/// A name's turns at getting arguments fall with the square of its tries plus this.
+pub(super) const FREE_ARGUMENTS: f64 = 100.0;
+/// The share of those tries that still counts once a call of the name has covered something.
+pub(super) const TRIES_AFTER_A_GAIN: f64 = 0.7;
 
 // Inputs outside the grammar
 

@@ -81,6 +81,10 @@ fn strings<'a>(
             open.extend(pointers);
             continue;
         }
+        if let Some(targets) = relative_table(image, extent.clone()) {
+            open.extend(targets);
+            continue;
+        }
         // A linker lets one terminated string be the end of another.
         let end = if terminated && symbol.is_none() { u64::MAX } else { extent.end };
         let mut pieces = image.bytes(address..end).split(|&byte| byte == 0);
@@ -95,6 +99,18 @@ fn strings<'a>(
     let mut known = FxHashSet::default();
     found.retain(|&word| known.insert(word));
     found
+}
+
+/// The strings of a table that holds their distances from its start. Clang makes one of an array that has a single use.
+fn relative_table(image: &Image<'_>, extent: Range<u64>) -> Option<Vec<u64>> {
+    let offsets = image.bytes(extent.clone()).as_chunks().0.iter().map(|&bytes| i32::from_le_bytes(bytes));
+    let target = |offset: i32| {
+        let at = extent.start.checked_add_signed(offset.into()).filter(|at| !extent.contains(at))?;
+        word(image.bytes(at..u64::MAX).split(|&byte| byte == 0).next()?).map(|_| at)
+    };
+    // What has no symbol may end in padding.
+    let targets: Vec<_> = offsets.filter(|&offset| offset != 0).map(target).collect::<Option<_>>()?;
+    (targets.len() > 1 && targets.iter().all(|&at| image.is_data(at))).then_some(targets)
 }
 
 fn word(bytes: &[u8]) -> Option<&str> {

@@ -22,7 +22,7 @@ use crate::stop::Stop;
 use crate::subject::{Launch, Setting, cache, tool};
 
 /// Raise it with any change to what the analysis writes, so that cached tables are made again.
-const ANALYSIS_VERSION: &str = "6";
+const ANALYSIS_VERSION: &str = "7";
 
 const SOURCES: &[(&str, &str)] = embed![
     "native": "runtime.h", "crash.c", "dormant.c", "foreign.c", "frames.c", "harness.c", "output.c", "serve.c",

@@ -90,6 +90,18 @@ fn an_own_build_gets_the_flags_and_the_runtime() {
 }
 
 #[test]
+fn the_strings_of_a_table_of_offsets_are_constants() {
+    // At -O2 clang stores such an array as distances from its start.
+    let source = r#"#include <stdio.h>
+        int LLVMFuzzerTestOneInput(const unsigned char *data, size_t size) {
+          static const char *const events[] = {"index", "mode", "call", "concat"};
+          return size && puts(events[data[0] % 4]) < 0;
+        }"#;
+    let project = Project::new("adapter = 'c'\nsources = ['h.c']\nflags = ['-O2']", &[("h.c", source)]);
+    assert_constants(&*project.start(1), &["index", "mode", "call", "concat"]);
+}
+
+#[test]
 fn a_function_that_never_returns_is_a_goal() {
     let source = "#include <setjmp.h>
         static jmp_buf back;

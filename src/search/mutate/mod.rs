@@ -1,5 +1,6 @@
 //! The tree operators, one in each file. Each keeps types, and finishing the tree binds its identifiers again.
 
+mod broad_part;
 mod constant;
 mod donors;
 mod edit;
@@ -32,7 +33,7 @@ pub(super) use donors::Donors;
 use edit::room;
 pub(super) use published::Published;
 use reuse_names::reuse_names;
-pub(super) use spelling::{Number, Spelling, respell, unquoted};
+pub(super) use spelling::{Number, Spelling, is_name, respell, unquoted};
 pub(crate) use unselected::breed_unselected;
 pub(super) use words::{Words, is_number};
 

@@ -60,6 +60,18 @@ impl<'a> Spelling<'a> {
         Self { generator, nodes, text, spans }
     }
 
+    /// The nodes of the tokens that can be one word of many and are not empty, in order.
+    pub(in crate::search) fn open_tokens(&self) -> impl Iterator<Item = usize> {
+        let mut done = 0;
+        (0..self.nodes.len()).filter(move |&at| {
+            let span = &self.spans[at];
+            let is_next =
+                span.start >= done && !span.is_empty() && self.generator.is_open_token(&self.nodes[at]);
+            done = if is_next { span.end } else { done };
+            is_next
+        })
+    }
+
     /// The tree with `new` in place of a range of its text, if the grammar can spell that.
     pub(in crate::search) fn rewrite(
         &self,
@@ -149,4 +161,9 @@ pub(in crate::search) fn respell(
     let well_typed = generator.retype(&mut new, generator.state_of(&nodes[at]));
     let wanted = new.iter().all(|node| generator.grammar().alt(node.alt).weight != Some(0.0));
     edit::replace(generator, nodes, at, &new).filter(|_| well_typed && wanted)
+}
+
+/// Whether a token's text starts as a name does.
+pub(in crate::search) fn is_name(text: &[u8]) -> bool {
+    text.first().is_some_and(|&first| first.is_ascii_alphabetic() || first == b'_')
 }

@@ -43,7 +43,7 @@ impl Stage for Bytes {
             let text = changed(&parent.text, other, mutator.words, takes_bytes, random);
             let input = if has_taboos { outside::input(text, mutator)? } else { Input::outside(text) };
             let operands = random.random_bool(operand_share);
-            Some(Proposal { operands, ..Proposal::new(input, StageId::Bytes) })
+            Some(Proposal { operands, parent: Some(parent.key()), ..Proposal::new(input, StageId::Bytes) })
         });
         offspring.into_iter().flatten().for_each(|proposal| turn.enqueue(proposal));
     }

@@ -1,7 +1,9 @@
 //! The ways to make inputs. Each is a [`Stage`], and one scheduler rewards them.
 
+mod arguments;
 mod attempts;
 mod bytes;
+mod call;
 mod cost;
 mod dictionary;
 mod encodings;
@@ -61,6 +63,7 @@ pub(super) enum StageId {
     Encodings = 13,
     Names = 14,
     Options = 15,
+    Arguments = 16,
 }
 
 impl StageId {
@@ -82,6 +85,7 @@ impl StageId {
             Self::Encodings => "encodings",
             Self::Names => "names",
             Self::Options => "options",
+            Self::Arguments => "arguments",
         }
     }
 }
@@ -100,12 +104,13 @@ pub(super) struct ArchiveStages {
     encodings: encodings::Encodings,
     names: names::Names,
     options: options::Options,
+    arguments: arguments::Arguments,
     pub trim: trim::Trim,
     pub survivors: survivors::Survivors,
 }
 
 impl ArchiveStages {
-    pub(super) fn in_order(&mut self) -> [&mut dyn Stage; 13] {
+    pub(super) fn in_order(&mut self) -> [&mut dyn Stage; 14] {
         [
             &mut self.trim,
             &mut self.fresh,
@@ -118,6 +123,7 @@ impl ArchiveStages {
             &mut self.encodings,
             &mut self.names,
             &mut self.options,
+            &mut self.arguments,
             &mut self.dictionary,
             &mut self.survivors,
         ]

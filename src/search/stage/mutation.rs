@@ -29,7 +29,8 @@ impl Stage for Mutation {
             turn.each(StageId::Mutation, picks.iter().collect(), |mutator, (parent, distance), random| {
                 let (input, operator) = mutator.offspring(parent, *distance, random)?;
                 let operands = random.random_bool(share);
-                Some(Proposal { operands, mark: Some(operator), ..Proposal::new(input, StageId::Mutation) })
+                let (mark, parent) = (Some(operator), Some(parent.key()));
+                Some(Proposal { operands, mark, parent, ..Proposal::new(input, StageId::Mutation) })
             });
         // These come next to the probes of numbers, since an adapter takes time to change between the two ways.
         let listening =

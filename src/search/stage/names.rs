@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Knowledge, Report, Stage, StageId, Turn};
 use crate::derive::Generator;
-use crate::search::mutate::{Mutator, Spelling, respell};
+use crate::search::mutate::{Mutator, Spelling, is_name, respell};
 use crate::search::{Proposal, tuning};
 use crate::tree::{Input, Node};
 
@@ -40,8 +40,17 @@ pub(super) struct Names {
     numbered: usize,
     /// By the start of a shape up to its last filled name: the fillings that covered something.
     paid: BTreeMap<u64, Vec<Filling>>,
-    /// By the start of a shape with two names: the first names that took a path of their own.
-    heads: BTreeMap<u64, Vec<u32>>,
+    /// By the start of a shape with a pair of names.
+    heads: BTreeMap<u64, Heads>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+struct Heads {
+    /// The first names that took a path of their own.
+    names: Vec<u32>,
+    /// A probe finds few or none if its sentence fails too early. Then the next such shape has a try.
+    probes: u32,
+    is_probed: bool,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -61,8 +70,8 @@ enum Kind {
     Fill,
     /// Sorts the first names by the functions that they enter.
     Probe(BTreeMap<u64, Vec<u32>>),
-    /// Becomes `Fill` once its start has been probed.
-    Pair,
+    /// Has paired so many heads, and becomes `Fill` once all are known.
+    Pair(usize),
 }
 
 /// A sentence without its separators, and with one byte for each token that the grammar leaves open.
@@ -73,17 +82,20 @@ struct Shape {
     names: Vec<(usize, usize)>,
 }
 
+impl Heads {
+    fn is_settled(&self) -> bool {
+        !self.is_probed && (self.names.len() >= tuning::ENOUGH_HEADS || self.probes == tuning::MOST_PROBES)
+    }
+}
+
 impl Shape {
     fn of(generator: &Generator, nodes: &[Node]) -> Self {
         let (spelling, mut done) = (Spelling::new(generator, nodes), 0);
         let mut shape = Self { text: Vec::new(), names: Vec::new() };
-        for (at, (node, Range { start, end })) in nodes.iter().zip(spelling.spans.iter().cloned()).enumerate()
-        {
-            if start < done || start == end || !generator.is_open_token(node) {
-                continue;
-            }
+        for at in spelling.open_tokens() {
+            let Range { start, end } = spelling.spans[at];
             shape.text.extend(&spelling.text[done..start]);
-            let is_name = spelling.text[start].is_ascii_alphabetic() || spelling.text[start] == b'_';
+            let is_name = is_name(&spelling.text[start..end]);
             if is_name && shape.names.len() < 2 {
                 shape.names.push((at, shape.text.len()));
             }
@@ -92,6 +104,11 @@ impl Shape {
         }
         shape.text.extend(&spelling.text[done..]);
         shape
+    }
+
+    /// Whether one sign joins the first two names.
+    fn has_pair(&self) -> bool {
+        matches!(self.names[..], [(_, first), (_, second)] if second == first + 2 && self.text[first + 1].is_ascii_punctuation())
     }
 
     /// The hash of the text up to a name, and of `more` bytes after it.
@@ -160,19 +177,19 @@ impl Names {
         let mut jobs =
             vec![(Kind::Fill, if has_paid { 1 } else { shape.text.len() }, paid.cloned().collect())];
         let rank = |name: usize| shape.names[name].1 + 2;
-        if shape.names[0].1 <= tuning::SHAPE_START && self.seen.insert(shape.start(0, 1) ^ (2 * last as u64))
-        {
-            jobs.push(match last {
-                0 => (Kind::Fill, rank(0), spread(names, tuning::NAMES_TRIED).map(|it| vec![it]).collect()),
-                _ => (
-                    Kind::Probe(BTreeMap::new()),
-                    rank(1),
-                    spread(names, tuning::NAMES_PROBED).map(|it| vec![it]).collect(),
-                ),
-            });
-        }
-        if last == 1 && shape.names[1].1 <= tuning::SHAPE_START && self.seen.insert(shape.start(1, 1)) {
-            jobs.push((Kind::Pair, rank(1), Vec::new()));
+        let singles = |most| Vec::from_iter(spread(names, most).map(|it| vec![it]));
+        let is_early = shape.names[0].1 <= tuning::SHAPE_START;
+        if is_early && shape.has_pair() {
+            let head = self.heads.entry(shape.start(0, 1)).or_default();
+            if !head.is_probed && !head.is_settled() {
+                (head.is_probed, head.probes) = (true, head.probes + 1);
+                jobs.push((Kind::Probe(BTreeMap::new()), rank(0), singles(tuning::NAMES_PROBED)));
+            }
+            if self.seen.insert(shape.start(1, 1)) {
+                jobs.push((Kind::Pair(0), rank(1), Vec::new()));
+            }
+        } else if is_early && self.seen.insert(shape.start(0, 1)) {
+            jobs.push((Kind::Fill, rank(0), singles(tuning::NAMES_TRIED)));
         }
         for (kind, rank, waiting) in jobs {
             let job = Job {
@@ -227,18 +244,18 @@ impl Names {
                 Kind::Probe(paths) => {
                     let mut rare = Vec::from_iter(paths.values().filter(|it| it.len() <= tuning::RARE_PATH));
                     rare.sort_by_key(|names| std::cmp::Reverse(names.len()));
-                    self.heads.insert(
-                        start,
-                        rare.into_iter().flatten().copied().take(tuning::MOST_HEADS).collect(),
-                    );
+                    let heads = self.heads.entry(start).or_default();
+                    let new = rare.into_iter().flatten().filter(|name| !heads.names.contains(name));
+                    heads.names.extend(Vec::from_iter(new.take(tuning::MOST_HEADS)));
+                    heads.is_probed = false;
                     false
                 }
-                Kind::Pair => {
-                    if let Some(heads) = self.heads.get(&start) {
-                        let pairs =
-                            |&head: &u32| spread(names, tuning::NAMES_TRIED).map(move |it| vec![head, it]);
-                        (job.kind, job.waiting) = (Kind::Fill, heads.iter().rev().flat_map(pairs).collect());
-                    }
+                &Kind::Pair(done) => {
+                    let Some(heads) = self.heads.get(&start) else { return false };
+                    let pairs =
+                        |&head: &u32| spread(names, tuning::NAMES_TRIED).map(move |it| vec![head, it]);
+                    job.waiting = heads.names[done..].iter().rev().flat_map(pairs).collect();
+                    job.kind = if heads.is_settled() { Kind::Fill } else { Kind::Pair(heads.names.len()) };
                     true
                 }
             }

@@ -38,11 +38,11 @@ impl Stage for Operands {
         goals.sort_by_cached_key(|goal| (self.attempts[goal].count, *goal));
         let hints = goals.iter().take(count).filter_map(|goal| self.hints.remove(goal)).collect();
         let outside = outside::share(turn) > 0.0;
-        let offspring = turn
-            .each(StageId::Operands, hints, |mutator, hint, random| hint.offspring(mutator, outside, random));
-        for input in offspring.into_iter().flatten() {
-            turn.enqueue(Proposal { operands: true, ..Proposal::new(input, StageId::Operands) });
-        }
+        let proposal = |input| Proposal { operands: true, ..Proposal::new(input, StageId::Operands) };
+        let offspring = turn.each(StageId::Operands, hints, |mutator, hint, random| {
+            Vec::from_iter(hint.offspring(mutator, outside, random).into_iter().map(proposal))
+        });
+        offspring.into_iter().flatten().for_each(|proposal| turn.enqueue(proposal));
     }
 
     fn absorb(&mut self, report: &Report<'_>, knowledge: &mut Knowledge) {
@@ -165,8 +165,8 @@ fn matching(text: &[u8], pattern: &[u8], random: &mut Random) -> Option<Vec<(Vec
 /// Where `piece` stands in `text`. Digits must not be part of a longer number.
 fn places<'a>(text: &'a [u8], piece: &'a [u8]) -> impl Iterator<Item = Range<usize>> {
     let is_digit = |at: Option<usize>| at.and_then(|at| text.get(at)).is_some_and(u8::is_ascii_digit);
-    let starts = text.windows(piece.len().max(1)).enumerate().filter(move |(_, window)| *window == piece);
-    starts.map(|(at, _)| at..at + piece.len()).filter(move |range| {
+    let starts = piece.first().into_iter().flat_map(|&first| memchr::memchr_iter(first, text));
+    starts.filter(|&at| text[at..].starts_with(piece)).map(|at| at..at + piece.len()).filter(move |range| {
         piece.len() == 1
             || !piece.iter().all(u8::is_ascii_digit)
             || !is_digit(range.start.checked_sub(1)) && !is_digit(Some(range.end))

@@ -1,4 +1,5 @@
-//! Where a string follows one of the subject's names, as in `collect("step")`, tries the names listed near it in that string.
+//! Where a string or a name follows one of the subject's names, as in `collect("step")` or `meta{index = 1}`, tries the
+//! subject's other names there, the nearest in its list first.
 //!
 //! A function's options stand in the source close to its name. The subject looks them up in a table or a loop that
 //! all functions share, so no branch leads to them.
@@ -8,61 +9,99 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::call::Call;
 use super::{Knowledge, Report, Stage, StageId, Turn};
-use crate::search::mutate::{Spelling, respell, unquoted};
+use crate::random::Random;
+use crate::search::mutate::{Mutator, Spelling, is_name, respell, unquoted};
 use crate::search::{Proposal, tuning};
 use crate::tree::{self, Input};
 
 /// A bound on memory.
-const MAX_WAITING: usize = 100_000;
+const MAX_JOBS: usize = 2000;
+/// A job has so many turns in a row, and more once it has paid.
+const RUN: u32 = 16;
+const PAID_RUN: u32 = 64;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Options {
-    /// The places of the names that have had their turn.
-    seen: BTreeSet<u32>,
-    /// A test, its string, and the place of a name to put there.
-    waiting: Vec<(Arc<Input>, usize, u32)>,
+    /// What has had its job: the names of a call, its signs up to the option, and whether that is a string.
+    seen: BTreeSet<(Vec<u32>, Vec<u8>, bool)>,
+    /// In the order in which they came. Each input is marked with its job's place.
+    jobs: Vec<Job>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Job {
+    test: Arc<Input>,
+    /// The node of the option.
+    at: usize,
+    /// The place of the name that it follows.
+    name: u32,
+    /// The names after and before that one take turns.
+    turns: u32,
+    /// Where one option has covered something, the others will too.
+    has_paid: bool,
 }
 
 impl Stage for Options {
     fn breed(&mut self, turn: &mut Turn<'_>) {
-        let share = turn.earned(StageId::Options, tuning::NAMES_SHARE);
-        let count = ((turn.size as f64 * share * turn.rates().names) as usize).min(self.waiting.len());
-        let tries = self.waiting.split_off(self.waiting.len() - count);
-        let inputs = turn.each(StageId::Options, tries, |mutator, (test, at, name), random| {
-            let mut text = Spelling::new(mutator.generator(), tree::subtree(test.nodes(), at)).text;
-            text.splice(unquoted(&text), mutator.words.names()[name as usize].iter().copied());
-            let nodes = respell(mutator.generator(), mutator.parser, test.nodes(), at, &text)?;
-            let changed = at as u32..tree::extent(&nodes, at).end as u32;
-            Some(Input { changed: Some(changed), ..mutator.finish(nodes, random)? })
+        let share = turn.earned(StageId::Options, tuning::ARGUMENTS_SHARE);
+        let count = (turn.size as f64 * share * turn.rates().names) as usize;
+        let reach = tuning::OPTIONS_REACH.min(turn.knowledge.words.names().len() as u32);
+        let mut open =
+            Vec::from_iter(self.jobs.iter_mut().enumerate().filter(|(_, job)| job.turns < 2 * reach));
+        open.sort_by_key(|(_, job)| (!job.has_paid, job.turns));
+        let mut tries = Vec::new();
+        for (place, job) in open.into_iter().take(count.div_ceil(RUN as usize)) {
+            let first = job.turns;
+            job.turns += if job.has_paid { PAID_RUN } else { RUN };
+            tries.extend((first..job.turns).map(|turn| (place, turn)));
+        }
+        let proposals = turn.each(StageId::Options, tries, |mutator, (place, turn), random| {
+            let input = self.jobs[place].input(turn, mutator, random)?;
+            Some(Proposal { mark: Some(place), ..Proposal::new(input, StageId::Options) })
         });
-        inputs.into_iter().flatten().for_each(|input| turn.enqueue(Proposal::new(input, StageId::Options)));
+        proposals.into_iter().flatten().for_each(|proposal| turn.enqueue(proposal));
     }
 
     fn absorb(&mut self, report: &Report<'_>, knowledge: &mut Knowledge) {
-        let (input, generator) = (&report.proposal.input, &report.context.generator);
-        let is_wanted =
-            report.gain.covered > 0 && report.rates().names > 0.0 && self.waiting.len() < MAX_WAITING;
-        let is_fit = input.text.len() <= tuning::PAID_SHAPE_TEXT && !report.execution.outcome.is_fault();
-        let Some(nodes) = input.tree.as_deref().filter(|_| is_wanted && is_fit) else { return };
-        let spelling = Spelling::new(generator, nodes);
-        let (names, mut name, mut done) = (knowledge.words.names().len() as u32, None, 0);
-        for at in (0..nodes.len()).filter(|&at| generator.is_open_token(&nodes[at])) {
-            let span = spelling.spans[at].clone();
-            if span.start < done {
-                continue;
-            }
-            let text = &spelling.text[span.clone()];
-            let is_quoted = unquoted(text).start > 0;
-            if let Some(name) = name.filter(|_| is_quoted)
-                && self.seen.insert(name)
-            {
-                let near =
-                    name.saturating_sub(tuning::OPTIONS_REACH)..names.min(name + tuning::OPTIONS_REACH);
-                self.waiting.extend(near.map(|other| (input.clone(), at, other)));
-            }
-            name = knowledge.words.place_of_name(text).or(name);
-            done = span.end;
+        if let (StageId::Options, Some(place)) = (report.proposal.stage, report.proposal.mark) {
+            self.jobs[place].has_paid |= report.gain.covered > 0;
+            return;
         }
+        // A wrong option covers nothing new where a number has been refused in its place.
+        let has_paid = report.gain.covered > 0;
+        let is_wanted =
+            (has_paid || report.proposal.stage == StageId::Arguments) && self.jobs.len() < MAX_JOBS;
+        let Some(call) = is_wanted.then(|| Call::of(report, &knowledge.words)).flatten() else { return };
+        let (spelling, (callee, name)) =
+            (Spelling::new(&report.context.generator, call.test.nodes()), call.last());
+        let Some(at) = spelling.open_tokens().find(|&at| at > callee) else { return };
+        let (span, from) = (spelling.spans[at].clone(), spelling.spans[callee].end);
+        let (lead, text) = (&spelling.text[from..span.start], &spelling.text[span]);
+        let is_string = unquoted(text).start > 0 && text.first() == text.last();
+        let is_option = match (has_paid, is_string) {
+            (false, true) => lead.is_empty() || lead == b"(",
+            (true, true) => lead.len() <= tuning::OPTION_LEAD,
+            (_, false) => has_paid && is_name(text) && (1..=tuning::OPTION_LEAD).contains(&lead.len()),
+        };
+        // `f("a")` and `f "a"` are one call.
+        let lead = if is_string && lead == b"(" { &[] } else { lead };
+        if is_option && self.seen.insert((call.names(), [call.sign.as_slice(), lead].concat(), is_string)) {
+            self.jobs.push(Job { test: call.test, at, name, turns: 0, has_paid: false });
+        }
+    }
+}
+
+impl Job {
+    fn input(&self, turn: u32, mutator: &mut Mutator<'_>, random: &mut Random) -> Option<Input> {
+        let step = turn / 2 + 1;
+        let place = if turn.is_multiple_of(2) { self.name + step } else { self.name.checked_sub(step)? };
+        let (at, name) = (self.at, mutator.words.names().get(place as usize)?);
+        let mut text = Spelling::new(mutator.generator(), tree::subtree(self.test.nodes(), at)).text;
+        text.splice(unquoted(&text), name.iter().copied());
+        let nodes = respell(mutator.generator(), mutator.parser, self.test.nodes(), at, &text)?;
+        let changed = at as u32..tree::extent(&nodes, at).end as u32;
+        Some(Input { changed: Some(changed), ..mutator.finish(nodes, random)? })
     }
 }

@@ -30,13 +30,13 @@ impl Stage for Outside {
         let count = allowance.saturating_sub(turn.planned).max(allowance.div_ceil(2));
         let near_miss = turn.nursery.context.generator.grammar().find_rule(NEAR_MISS);
         let damaged = turn.each(StageId::Outside, vec![(); count], |mutator, (), random| {
-            if let Some(rule) = near_miss.filter(|_| random.random()) {
-                return derived(rule, &mut mutator.published.deriver, random);
-            }
-            let (parent, other) = (parents.choose(random)?, parents.choose(random)?);
-            self::damaged(parent, other, mutator, random)
+            let input = match near_miss.filter(|_| random.random()) {
+                Some(rule) => derived(rule, &mut mutator.published.deriver, random),
+                None => self::damaged(parents.choose(random)?, parents.choose(random)?, mutator, random),
+            };
+            Some(Proposal::new(input?, StageId::Outside))
         });
-        damaged.into_iter().flatten().for_each(|input| turn.enqueue(Proposal::new(input, StageId::Outside)));
+        damaged.into_iter().flatten().for_each(|proposal| turn.enqueue(proposal));
     }
 }
 

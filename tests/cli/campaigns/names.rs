@@ -59,3 +59,30 @@ def run(text):
         "{summary}"
     );
 }
+
+#[test]
+fn a_function_gets_the_kinds_of_argument_that_a_shared_check_wants() {
+    let grammar = r#"s ::= ID "(" (e ("," e)*)? ")" ; token ID ::= [a-z]+ ;
+        e ::= "0" | "{}" | "''" | "!" | "?" | "-" e | "(" e ")" | e "+" e | e "*" e | e "/" e | e "<" e | e ">" e | e "=" e ;"#;
+    let harness = r#"
+def moved(): return 1
+def move(arguments): return {"{},0,''": moved}[arguments]()
+
+FUNCTIONS = {"move": move}
+
+def run(text):
+    try:
+        name, arguments = text[:-1].replace(" ", "").split("(", 1)
+        return FUNCTIONS[name](arguments)
+    except KeyError:
+        raise ValueError
+"#;
+    let sandbox = project(grammar, harness);
+    let entered = |rate: &str| {
+        let settings =
+            [ONLY_BRANCHES, "budget.executions=6000", "search.outside=0", "search.rates.operand=0", rate];
+        run(&sandbox, rate, &settings.map(|it| ["--set", it]).concat(), 0);
+        sandbox.json(&format!("{rate}/summary.json"))["functions_covered"].clone()
+    };
+    assert_eq!([entered("search.rates.arguments=3"), entered("search.rates.arguments=0")], [3, 2]);
+}

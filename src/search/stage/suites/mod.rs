@@ -76,15 +76,15 @@ pub(in crate::search) fn evolve<T: TreeOperators>(
         first_suites(nursery)
     };
     let wanted = bred.iter().flatten().filter(|member| matches!(member, Member::Fresh)).count();
-    let (mut fresh, mut queued) = (nursery.derive(wanted).into_iter(), FxHashSet::default());
+    let (mut fresh, mut queued) = (nursery.derive(wanted, StageId::Suites).into_iter(), FxHashSet::default());
     let mut admit = |member| {
-        let (input, parent) = match member {
+        let (proposal, parent) = match member {
             Member::Old(key) => return Some(key),
-            Member::Changed(input, parent) => (input, parent),
+            Member::Changed(input, parent) => (Proposal::new(input, StageId::Suites), parent),
             Member::Fresh => (fresh.next()??, None),
         };
-        let key = input.key();
-        if nursery.enqueue(Proposal::new(input, StageId::Suites)) {
+        let key = proposal.key;
+        if nursery.enqueue(proposal) {
             queued.insert(key);
         }
         if queued.contains(&key) || population.knows(key) { Some(key) } else { parent }
