@@ -141,7 +141,7 @@ fn resume(config: &Config, setup: &Setup, run: &Path) -> Result<Option<(RunState
     Ok(Some((state, search)))
 }
 
-/// Only the budget, the checkpoint interval, `suite.max_tests` and the subject's limits may differ.
+/// Only the budget, the checkpoint interval, the subject's limits and the keys that the search does not read may differ.
 fn changed_part(
     config: &Config,
     earlier: &Config,

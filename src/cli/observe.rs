@@ -23,7 +23,7 @@ use crate::text::{counted, show};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   suitesmith observe src/*.c -- -Iinclude -DNDEBUG
-  suitesmith observe app.jar target/test-classes --entry 'com.acme.*TestRecord'
+  suitesmith observe app.jar target/test-classes --entry 'com.acme.*Test'
   suitesmith observe campaign.toml    cut to what the harness can reach
   suitesmith observe runs/lua-1       cut to what the suite runs")]
 pub(super) struct Args {

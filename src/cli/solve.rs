@@ -17,7 +17,7 @@ pub(super) struct Args {
     /// The C file under test
     #[arg(value_name = "FILE.c")]
     file: PathBuf,
-    /// TestRecord only this function; repeat for more
+    /// Test only this function; repeat for more
     #[arg(long = "function", value_name = "NAME")]
     functions: Vec<String>,
     /// Where to write tests.c and solve.json

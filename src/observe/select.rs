@@ -23,7 +23,7 @@ pub(crate) struct Method {
 }
 
 impl Method {
-    /// On a graph that is cut to a suite, longer paths help: docs/observe.md has the figures.
+    /// On a graph that is cut to a suite, longer paths help: docs/measurements.md has the figures.
     pub(crate) const FOR_SUITES: Self = Self { alpha: 0.75, fp: Fp::Differentiated };
 }
 

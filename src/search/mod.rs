@@ -38,6 +38,7 @@ pub(crate) use material::Material;
 pub(crate) use mutate::breed_unselected;
 use nursery::{Context, Nursery, Shared};
 pub(crate) use queue::Proposal;
+use queue::discard;
 pub(crate) use settings::{Algorithm, FORMER_KEYS, Rates, Settings};
 pub(crate) use stage::{Contribution, Lead, Leads};
 use stage::{Report, StageId};
@@ -118,14 +119,14 @@ impl Search {
     /// Takes the results of this generation's first so many inputs. Returns what it no longer needs.
     pub(crate) fn absorb(&mut self, executions: Vec<Execution>) -> Unwanted {
         let State { shared, engine, used, stages } = &mut self.state;
-        let (engine, mut unwanted, count) = (engine.get_mut(), Unwanted::default(), executions.len());
-        for execution in executions {
+        let (engine, mut unwanted) = (engine.get_mut(), Unwanted::default());
+        for execution in &executions {
             if execution.covered.iter().any(|&goal| !shared.archive.is_covered(goal)) {
                 shared.queue.read_first(&self.context);
             }
             let (proposal, before) = (shared.queue.pop(), unwanted.retired.len());
             shared.executions += 1;
-            let gain = shared.archive.record(&proposal.input, proposal.full, &execution, &mut unwanted);
+            let gain = shared.archive.record(&proposal.input, proposal.full, execution, &mut unwanted);
             if let (Some(parent), Outcome::Timeout) = (proposal.parent, &execution.outcome) {
                 shared.archive.shun(parent);
             }
@@ -135,12 +136,13 @@ impl Search {
                 archive: &shared.archive,
                 generation: shared.generation,
                 proposal,
-                execution: &execution,
+                execution,
                 first_covered: &unwanted.retired[before..],
                 gain,
             });
         }
-        note_alternatives(shared.queue.taken(count), used);
+        note_alternatives(shared.queue.taken(executions.len()), used);
+        discard(executions);
         engine.hold_back(&mut unwanted);
         unwanted
     }

@@ -91,9 +91,15 @@ impl Queue {
 
     /// Makes the next generation the current one.
     pub(super) fn advance(&mut self) {
-        let past = std::mem::replace(&mut self.current, std::mem::take(&mut self.next));
+        discard(std::mem::replace(&mut self.current, std::mem::take(&mut self.next)));
         self.done = 0;
-        // This thread's work limits how many jobs stay busy, so another frees the trees.
-        rayon::spawn(move || drop(past));
+    }
+}
+
+/// Has another thread free them, if they are many. This thread's work limits how many jobs stay busy.
+pub(super) fn discard<T: Send + 'static>(items: Vec<T>) {
+    const MANY: usize = 128;
+    if items.len() >= MANY {
+        rayon::spawn(move || drop(items));
     }
 }

@@ -1,5 +1,6 @@
 """Reports of runs that are unfinished, cut short or moved, and the page of an experiment."""
 
+import json
 import re
 import signal
 import subprocess
@@ -68,6 +69,20 @@ def test_markup_in_inputs_stays_text(browse, folder):
         page.click(view)
         assert text in page.text() and not page.driver.find_elements("tag name", "img")
     assert ["len(text) == 1000 is true", str(1000 - len(MARKUP) - 1)] in [row[1:4:2] for row in page.rows()]
+
+
+def test_a_failure_shows_the_other_inputs_of_its_cause(browse, folder):
+    (folder / "input.grammar").write_text('s ::= "a" ("!" | "?") ;')
+    suitesmith(folder, "run", "campaign.toml", "--out", "out", "--set", "search.algorithm=rnd", status=1)
+    page = browse(report(folder))
+    page.click("Failures")
+    assert "fail in other ways" not in page.text()
+    stored = folder / "out/failures.jsonl"
+    stored.write_text(json.dumps({**json.loads(stored.read_text()), "also": ["b!", MARKUP]}) + "\n")
+    suitesmith(folder, "report", "out")
+    page.open(report(folder))
+    page.click("Failures")
+    assert f"probably for this cause too\nb!\n{MARKUP}\n" in page.text()
 
 
 def test_a_run_in_progress_says_so(browse, folder):

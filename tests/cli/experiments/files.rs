@@ -38,7 +38,7 @@ fn each_mistake_is_named() {
 #[test]
 fn the_shipped_experiments_are_sound() {
     let sandbox = project("");
-    for name in ["ablation", "quick", "replication", "selectors"] {
+    for name in ["ablation", "quick", "replication", "selectors", "suites"] {
         let file = crate::support::repository(&format!("configs/experiments/{name}.toml"));
         // Names are checked once all the arms have loaded.
         let ran = sandbox.run(&["experiment", file.to_str().unwrap(), "--campaign", "?"], 2);
