@@ -108,7 +108,8 @@ impl Shape {
 
     /// Whether one sign joins the first two names.
     fn has_pair(&self) -> bool {
-        matches!(self.names[..], [(_, first), (_, second)] if second == first + 2 && self.text[first + 1].is_ascii_punctuation())
+        let [(_, first), (_, second)] = self.names[..] else { return false };
+        second == first + 2 && self.text[first + 1].is_ascii_punctuation()
     }
 
     /// The hash of the text up to a name, and of `more` bytes after it.
@@ -175,18 +176,20 @@ impl Names {
         let last = shape.names.len() - 1;
         let paid = (0..=last).filter_map(|name| self.paid.get(&shape.start(name, 0))).flatten();
         let mut jobs =
-            vec![(Kind::Fill, if has_paid { 1 } else { shape.text.len() }, paid.cloned().collect())];
+            vec![(Kind::Fill, if has_paid { 3 } else { shape.text.len() }, paid.cloned().collect())];
         let rank = |name: usize| shape.names[name].1 + 2;
         let singles = |most| Vec::from_iter(spread(names, most).map(|it| vec![it]));
         let is_early = shape.names[0].1 <= tuning::SHAPE_START;
         if is_early && shape.has_pair() {
             let head = self.heads.entry(shape.start(0, 1)).or_default();
             if !head.is_probed && !head.is_settled() {
+                // Most starts have no heads to find, so further probes wait for the pairs of the others.
+                let rank = rank(0) + 2 * head.probes.min(1) as usize;
                 (head.is_probed, head.probes) = (true, head.probes + 1);
-                jobs.push((Kind::Probe(BTreeMap::new()), rank(0), singles(tuning::NAMES_PROBED)));
+                jobs.push((Kind::Probe(BTreeMap::new()), rank, singles(tuning::NAMES_PROBED)));
             }
             if self.seen.insert(shape.start(1, 1)) {
-                jobs.push((Kind::Pair(0), rank(1), Vec::new()));
+                jobs.push((Kind::Pair(0), rank(0), Vec::new()));
             }
         } else if is_early && self.seen.insert(shape.start(0, 1)) {
             jobs.push((Kind::Fill, rank(0), singles(tuning::NAMES_TRIED)));
