@@ -107,6 +107,8 @@ pub(crate) struct Request<'a> {
     pub full: bool,
     /// Report what the near branches compared.
     pub operands: bool,
+    /// A timeout may be reported long before `timeout`, and is not confirmed.
+    pub hurried: bool,
     /// Run it with this mutant switched on. Only the outcome is reported then.
     pub mutant: Option<Switch>,
 }
@@ -120,7 +122,7 @@ pub(crate) struct Switch {
 
 impl<'a> Request<'a> {
     pub(crate) fn new(input: &'a [u8], full: bool) -> Self {
-        Self { input, full, operands: false, mutant: None }
+        Self { input, full, operands: false, hurried: false, mutant: None }
     }
 }
 

@@ -120,6 +120,9 @@ impl Campaign<'_> {
         let [current, next] = search.propose();
         let current = &current[..left.min(current.len() as u64) as usize];
         let next = &next[..(left - current.len() as u64).min(next.len() as u64) as usize];
+        // All timeouts are one cause, so a second tells nothing new. But the clock must have no say in a counted search.
+        let hurries = config.budget.counts_nothing() && state.failures.has_timeout();
+        let probes = |proposals| probes(proposals, hurries);
         let announced = judge.gateway.announced();
         judge.gateway.announce(&probes(current.get(announced..).unwrap_or_default()));
         judge.gateway.leave_out(&state.unwanted_lately);
@@ -145,7 +148,9 @@ impl Campaign<'_> {
                 let (kind, rate) = ((is_new, proposal.is_for_a_mutant()), config.search.rates.survivors);
                 state.hunt.offer(input, kind, state.executions, rate);
             }
-            if verdict.failed
+            if verdict.execution.outcome == Outcome::Timeout && proposal.probe(hurries).request.hurried {
+                state.tally.given_up += 1;
+            } else if verdict.failed
                 && let Some(finding) = Finding::new(judge, Input::clone(input), &verdict, state.executions)
             {
                 let revision = state.failures.revision();
@@ -238,6 +243,6 @@ impl Campaign<'_> {
     }
 }
 
-fn probes(proposals: &[Proposal]) -> Vec<Probe<'_>> {
-    proposals.iter().map(Proposal::probe).collect()
+fn probes(proposals: &[Proposal], hurries: bool) -> Vec<Probe<'_>> {
+    proposals.iter().map(|proposal| proposal.probe(hurries)).collect()
 }

@@ -11,7 +11,7 @@ use crate::store::checkpoint::Fingerprint;
 const LIMIT_KEYS: [&str; 4] = ["timeout", "start_timeout", "memory", "max_output"];
 
 /// Raised with every change to the types in a checkpoint's `state`, whose form does not describe itself.
-const STATE_LAYOUT: u32 = 16;
+const STATE_LAYOUT: u32 = 17;
 
 pub(super) fn fingerprint(config: &Config, judge: &Judge) -> Fingerprint {
     let (grammar, program) = (judge.generator.grammar(), &judge.gateway.program);

@@ -22,6 +22,8 @@ pub(super) struct Tally {
     rejected: u64,
     /// The inputs of which an oracle or a property did expect something.
     pub judged: u64,
+    /// The hurried inputs that gave no answer in time.
+    pub given_up: u64,
 }
 
 impl Tally {
@@ -56,6 +58,13 @@ impl Tally {
                  = if every sentence is valid, add `[[property]]` with `kind = \"accepts-sentences\"` to see the causes",
                 HumanCount(rejected),
                 counted(all, "sentence")
+            )
+        }));
+        warnings.extend((self.given_up > 0).then(|| {
+            format!(
+                "once a hang was known, the search gave up on {} without waiting for `timeout`\n  \
+                 = mend the hang; with `budget.executions`, every input gets its full time",
+                counted(self.given_up, "more slow input")
             )
         }));
         warnings

@@ -35,7 +35,7 @@ use crate::tree::{Input, Node};
 pub(crate) use archive::Archive;
 use engine::AnyEngine;
 pub(crate) use material::Material;
-pub(crate) use mutate::breed_unselected;
+pub(crate) use mutate::{blend, breed_unselected};
 use nursery::{Context, Nursery, Shared};
 pub(crate) use queue::Proposal;
 use queue::discard;

@@ -40,9 +40,11 @@ impl Proposal {
         self.stage == StageId::Survivors
     }
 
-    pub(crate) fn probe(&self) -> Probe<'_> {
+    /// The user's own inputs are never hurried.
+    pub(crate) fn probe(&self, hurries: bool) -> Probe<'_> {
         let mut probe = Probe::new(&self.input, self.full);
         probe.request.operands = self.operands;
+        probe.request.hurried = hurries && self.stage != StageId::Corpus;
         probe
     }
 }

@@ -395,9 +395,7 @@ fn a_test_whose_offspring_hang_is_soon_left_alone() {
     // The nearest test starts with the rare `slow`, and so do most of its offspring.
     let subject: Subject = |text| vec![(if text.starts_with("slow") { "2" } else { "9" }.into(), "1".into())];
     let settings = Settings { outside: Some(0.0), ..Settings::default() };
-    let material = Material::default();
-    let mut search =
-        Trial::from("s ::= ('slow' | 'quick' @50) [a-z]{40} ;", subject, 1, settings, material).search;
+    let mut search = Trial::new("s ::= ('slow' | 'quick' @50) [a-z]{40} ;", subject, 1, settings).search;
     let (mut slow, mut hangs) = (0, 0);
     for _ in 0..5000 {
         let proposal = search.propose()[0][0].clone();

@@ -128,9 +128,12 @@ impl Conditions {
 impl Batch {
     pub(super) fn new(requests: &[Request<'_>], conditions: Conditions, stop: Stop) -> (Self, Receipt) {
         let mut inputs = Vec::with_capacity(requests.iter().map(|request| request.input.len()).sum());
-        let keep = |&Request { input, full, operands, mutant }: &Request<'_>| {
+        let keep = |&Request { input, full, operands, hurried, mutant }: &Request<'_>| {
             inputs.extend_from_slice(input);
-            (inputs.len() - input.len()..inputs.len(), Request { input: &[], full, operands, mutant })
+            (
+                inputs.len() - input.len()..inputs.len(),
+                Request { input: &[], full, operands, hurried, mutant },
+            )
         };
         let requests: Vec<_> = requests.iter().map(keep).collect();
         let ((results, parts), next) = (mpsc::channel(), Arc::<AtomicUsize>::default());

@@ -35,7 +35,7 @@ struct Exam<'a> {
 }
 
 fn request(input: &[u8], full: bool) -> Request<'_> {
-    Request { input, full, operands: true, mutant: None }
+    Request { operands: true, ..Request::new(input, full) }
 }
 
 fn quote(input: &[u8]) -> String {

@@ -6,6 +6,7 @@ mod config;
 mod conformance;
 mod function;
 mod group;
+mod haste;
 mod last_words;
 mod launch;
 mod meter;

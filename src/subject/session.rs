@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::group::{Group, ending};
+use super::haste::Haste;
 use super::launch::Launch;
 use super::meter::{MOST_STRETCH, Meter};
 use super::process::{Event, Process};
@@ -21,6 +22,7 @@ use crate::text;
 pub(super) struct Blueprint {
     pub config: Config,
     pub program: Arc<Program>,
+    pub haste: Haste,
     launch: Launch,
     hello: Vec<u8>,
     /// For a metered process, whose own timer must not go off first.
@@ -87,6 +89,7 @@ impl Blueprint {
             Self {
                 config,
                 program,
+                haste: Haste::default(),
                 launch,
                 hello,
                 lenient_hello,
@@ -144,6 +147,11 @@ impl Blueprint {
     /// is not tried again there, so a busy machine must not cause one.
     pub(super) fn patience_for_mutant(&self) -> Duration {
         (self.patience() + self.start_time) * 2
+    }
+
+    /// The same on a hurried input, and never under `least`.
+    pub(super) fn patience_in_haste(&self, least: Duration) -> Duration {
+        self.haste.patience(least, self.config.timeout.0, self.start_time).min(self.patience())
     }
 
     /// How long an adapter may be silent. One that keeps the time itself gets the chance to say so.

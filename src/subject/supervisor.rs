@@ -38,6 +38,7 @@ struct Work<'a> {
     requests: &'a [Request<'a>],
     unwanted: &'a Unwanted,
     stop: &'a Stop,
+    is_hurried: bool,
     done: Vec<Execution>,
 }
 
@@ -46,8 +47,10 @@ impl Worker for Supervisor {
         if requests.first().is_some_and(|request| request.mutant.is_some()) {
             return self.try_mutants(requests, stop);
         }
-        let mut work = Work { requests, unwanted, stop, done: Vec::with_capacity(requests.len()) };
-        let patience = self.blueprint.patience();
+        let is_hurried = requests.iter().all(|request| request.hurried);
+        let mut work =
+            Work { requests, unwanted, stop, is_hurried, done: Vec::with_capacity(requests.len()) };
+        let patience = self.patience(&work);
         while !work.requests.is_empty() && !stop.reached() {
             let Some(mishap) = self.stream(&mut work, usize::MAX, false, patience)? else { continue };
             // Replies may have been lost with the process, so the first unanswered input need not be the cause.
@@ -55,10 +58,14 @@ impl Worker for Supervisor {
                 && work.requests.len() > 1
                 && self.stream(&mut work, usize::MAX, true, SUSPICIOUS)?.is_none()
             {
-                self.acquit(&mishap, stop);
+                self.acquit(&mishap, &work);
                 continue;
             }
-            self.try_alone(&mut work, mishap)?;
+            if work.is_late(&mishap) {
+                self.settle_late(&mut work, mishap)?;
+            } else if let Some(passing) = self.try_alone(&mut work, mishap)? {
+                self.acquit(&passing, &work);
+            }
             break;
         }
         Ok(work.done)
@@ -87,6 +94,10 @@ impl Supervisor {
                 warned: warned.clone(),
             })
             .collect()
+    }
+
+    fn patience(&self, work: &Work<'_>) -> Duration {
+        if work.is_hurried { self.blueprint.patience_in_haste(SUSPICIOUS) } else { self.blueprint.patience() }
     }
 
     /// The running process, or a new one.
@@ -136,7 +147,7 @@ impl Supervisor {
         // The first input of a process may have to warm it up.
         let usual = patience;
         if !session.used && !session.is_metered {
-            patience = self.blueprint.patience();
+            patience = self.patience(work);
         }
         session.tell(work.unwanted);
         work.requests[..count].iter().for_each(|request| session.send(request, flush));
@@ -165,27 +176,38 @@ impl Supervisor {
         Ok(None)
     }
 
-    /// Runs the first input in fresh processes, until it passes or fails in the same way twice running.
-    fn try_alone(&mut self, work: &mut Work<'_>, mut mishap: Mishap) -> Result<()> {
+    fn settle_late(&mut self, work: &mut Work<'_>, mishap: Mishap) -> Result<()> {
+        if self.blueprint.haste.gives_up() {
+            work.settle(bare(Outcome::Timeout));
+            return Ok(());
+        }
+        self.try_alone(work, mishap)?;
+        if work.done.last().is_some_and(|execution| execution.outcome != Outcome::Timeout) {
+            self.blueprint.haste.relent();
+        }
+        Ok(())
+    }
+
+    /// Runs the first input in fresh processes, until it passes or fails in the same way twice running. If it passes,
+    /// the last mishap comes back.
+    fn try_alone(&mut self, work: &mut Work<'_>, mut mishap: Mishap) -> Result<Option<Mishap>> {
+        work.is_hurried = false;
         for _ in 0..3 {
             if work.stop.reached() {
-                return Ok(());
+                return Ok(None);
             }
             let mut patience = self.blueprint.patience();
             // On a busy machine the input would only run out of time again, so now just its own time counts.
             if mishap.outcome() == Outcome::Timeout {
                 self.session = match self.session(true, work.stop) {
-                    Err(_) if work.stop.reached() => return Ok(()),
+                    Err(_) if work.stop.reached() => return Ok(None),
                     session => Some(session?),
                 };
                 if matches!(mishap, Mishap::Reported(_)) {
                     patience = self.blueprint.config.timeout.0;
                 }
             }
-            let Some(again) = self.stream(work, 1, true, patience)? else {
-                self.acquit(&mishap, work.stop);
-                return Ok(());
-            };
+            let Some(again) = self.stream(work, 1, true, patience)? else { return Ok(Some(mishap)) };
             let repeated = again.kind() == mishap.kind();
             mishap = again;
             if repeated {
@@ -203,10 +225,13 @@ impl Supervisor {
             Mishap::Fault(fault) => work.settle(bare(outcome_of(&fault))),
             Mishap::Reported(execution) => work.settle(execution),
         }
-        Ok(())
+        Ok(None)
     }
 
-    fn acquit(&self, mishap: &Mishap, stop: &Stop) {
+    fn acquit(&self, mishap: &Mishap, work: &Work<'_>) {
+        if work.is_late(mishap) {
+            return self.blueprint.haste.relent();
+        }
         let what = match (mishap, mishap.outcome()) {
             (Mishap::Fault(Fault::Garbled(sent)), _) => format!("sent {sent}"),
             (_, Outcome::Crash { class, .. }) => format!("died ({})", text::show(class.as_bytes(), 80)),
@@ -214,7 +239,7 @@ impl Supervisor {
             _ => "ran out of time, perhaps because the machine was busy".into(),
         };
         let message = format!("an adapter {what}, but not again in a fresh process, so no input is blamed");
-        if stop.reached() || self.warned.swap(true, Ordering::Relaxed) {
+        if work.stop.reached() || self.warned.swap(true, Ordering::Relaxed) {
             tracing::debug!("{message}");
         } else {
             tracing::warn!("{message}");
@@ -223,6 +248,11 @@ impl Supervisor {
 }
 
 impl Work<'_> {
+    /// Whether a hurried input has outlasted the little time that it had.
+    fn is_late(&self, mishap: &Mishap) -> bool {
+        self.is_hurried && mishap.outcome() == Outcome::Timeout && !self.stop.reached()
+    }
+
     fn settle(&mut self, execution: Execution) {
         self.done.push(execution);
         self.requests = &self.requests[1..];

@@ -130,15 +130,21 @@ impl Tally {
 
     /// As `exchange`, for two tests at once.
     pub(super) fn merge(&mut self, old: &[Offer<'_>; 2], new: &Offer<'_>) -> bool {
-        if !self.exchange(&old[0], Some(new)) {
-            return false;
-        }
-        let safe = self.exchange(&old[1], None);
-        if !safe {
-            self.remove(new);
-            self.add(&old[0]);
+        let safe = self.allows_merge(old, new);
+        if safe {
+            old.iter().for_each(|test| self.remove(test));
+            self.add(new);
         }
         safe
+    }
+
+    pub(super) fn allows_merge(&self, old: &[Offer<'_>; 2], new: &Offer<'_>) -> bool {
+        let stays = |goal: &Goal, rank: usize| {
+            let leaving = old.iter().filter(|it| it.rank <= rank && it.goals.binary_search(goal).is_ok());
+            new.goals.binary_search(goal).is_ok()
+                || self.0[*goal as usize][..=rank].iter().sum::<u32>() as usize > leaving.count()
+        };
+        old.iter().all(|test| test.goals.iter().all(|goal| stays(goal, test.rank)))
     }
 
     fn remove(&mut self, test: &Offer<'_>) {

@@ -62,7 +62,7 @@ impl Entry {
 
     /// Tests that assert more come first. A rejection says nothing of what was computed before it.
     pub(super) fn rank(&self) -> usize {
-        let rejected = usize::from(self.oracle.expected == Expected::Rejected);
+        let rejected = usize::from(self.is_rejected());
         match (self.oracle.kind, &self.oracle.expected) {
             (OracleKind::Recorded, Expected::Accepted) => 6,
             _ if self.is_weakened => 6,
@@ -74,8 +74,11 @@ impl Entry {
 
     /// A test of a result must not shrink into a test of a rejection, which says far less.
     pub(super) fn may_become(&self, simpler: &Self) -> bool {
-        let rejected = |entry: &Self| entry.oracle.expected == Expected::Rejected;
-        simpler.rank() <= self.rank() && (rejected(self) || !rejected(simpler))
+        simpler.rank() <= self.rank() && (self.is_rejected() || !simpler.is_rejected())
+    }
+
+    pub(super) fn is_rejected(&self) -> bool {
+        self.oracle.expected == Expected::Rejected
     }
 
     pub(super) fn test(&self) -> Test<'_> {

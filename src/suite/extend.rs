@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::cover::{Tally, choose, choose_within};
+use super::cross::Crossing;
 use super::entry::Entry;
 use super::goals::{Claim, Goals, GrammarGoals, Limits, MutantGoals};
 use super::join::join;
@@ -77,6 +78,8 @@ struct Extension<'a, 'j> {
     complete: bool,
     /// Whether `limit` kept a test out.
     full: bool,
+    /// The kind of goal that is worth longer tests: for it, tests are crossed to make room.
+    crosses_for: Option<usize>,
 }
 
 /// The suite ends verified. Without a `hunt` there was no search, and it only chooses among stored tests.
@@ -111,6 +114,7 @@ pub(super) fn extend(
         deadline,
         complete,
         full,
+        crosses_for: mutants.filter(|_| effort.breeds && !only_chooses && limit > 0),
     };
     work.gather(others)?;
     for kind in mutants.into_iter().chain(grammar) {
@@ -201,7 +205,8 @@ impl Extension<'_, '_> {
             (self.effort.executions / EXECUTIONS_PER_TRY).clamp(SPARE_TRIES.0, SPARE_TRIES.1) as usize;
         let tries = if self.only_chooses { usize::MAX } else { tries };
         // A full suite only asks whether more would help.
-        let tries = if self.suite.len() < self.limit { tries } else { 1 };
+        let crosses = self.crosses_for == Some(kind);
+        let tries = if crosses || self.suite.len() < self.limit { tries } else { 1 };
         let limits = Limits { tries, attempts: self.attempts(kind), choice: true, stop: &stop };
         let taken: FxHashSet<u64> = self.suite.iter().map(|entry| entry.input.key()).collect();
         let spare: Vec<&Entry> =
@@ -219,8 +224,9 @@ impl Extension<'_, '_> {
 
         let offers: Vec<_> = spare.iter().zip(&met).map(|(it, goals)| it.offer(goals)).collect();
         let (mut open, mut added) = (open, Vec::new());
-        // Joining can make room for as many again.
+        // Joining can make room for as many again, and crossing for more.
         let room = self.limit.saturating_sub(self.suite.len()).saturating_mul(2);
+        let room = room.saturating_add(if crosses { self.limit } else { 0 });
         self.full |= choose(&offers, open.len()).len() > room;
         for index in choose_within(&offers, open.len(), room, self.effort.breeds) {
             let own = met[index].iter().filter(|&&goal| std::mem::take(&mut open[goal as usize]));
@@ -230,7 +236,7 @@ impl Extension<'_, '_> {
             });
         }
         added.sort_by_key(|entry| Reverse(entry.claims.len()));
-        self.admit(added, share)
+        self.admit(added, share, crosses)
     }
 
     /// Takes out of `met` the goals that the suite meets after all, or may meet, for all that is known in time.
@@ -246,7 +252,7 @@ impl Extension<'_, '_> {
     }
 
     /// Shrinks new tests, and fits them into the suite.
-    fn admit(&mut self, mut added: Vec<Entry>, share: f64) -> Result<()> {
+    fn admit(&mut self, mut added: Vec<Entry>, share: f64, crosses: bool) -> Result<()> {
         if self.only_chooses {
             self.suite.extend(added);
             self.cut_to_limit();
@@ -270,6 +276,11 @@ impl Extension<'_, '_> {
         let joining = self.step("joining", share * 0.5);
         let most = (self.limit, &mut self.goals);
         self.complete &= join(self.verifier.judge, &self.effort.parser, self.suite, most, &joining)?;
+        if crosses {
+            let stop = self.step("crossing", share * 0.7);
+            let crossing = Crossing { most: self.limit, goals: &mut self.goals, executions, stop: &stop };
+            self.complete &= crossing.run(self.verifier, self.suite)?;
+        }
         self.cut_to_limit();
         Ok(())
     }

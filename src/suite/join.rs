@@ -8,7 +8,7 @@ use crate::judge::{Expected, Judge, Probe};
 use crate::parse::Parser;
 use crate::stop::Stop;
 
-const MAX_JOINED_BYTES: usize = 256;
+pub(super) const MAX_JOINED_BYTES: usize = 256;
 /// How many partners each test tries.
 const ROUNDS: usize = 4;
 

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::cover::{Offer, choose, choose_within};
+use super::cross::Crossing;
 use super::entry::Entry;
 use super::extend::{Extended, Figures, Tests, extend};
 use super::given::Given;
@@ -37,7 +38,7 @@ pub(crate) struct Effort<'a> {
     pub stop: Stop,
     /// With `false`, the tests are chosen for their branches by the survey's last run, and not run again.
     pub verify: bool,
-    /// Whether whole suites are bred, or tests only chosen one by one.
+    /// Whether whole suites are bred and their trees crossed, or tests only chosen one by one.
     pub breeds: bool,
     /// Tells whether two tests in a row are a sentence.
     pub parser: Arc<Parser>,
@@ -117,7 +118,7 @@ pub(crate) fn minimise(judge: &mut Judge, sources: Sources<'_>, effort: &Effort<
     } else {
         refine(
             &mut verifier,
-            (&pool, &given),
+            (&pool, &given, settings.max_tests.map(|most| most.saturating_sub(sources.kept.len()))),
             effort,
             if extends { effort.time / 2 } else { effort.time },
             started,
@@ -203,10 +204,10 @@ fn survey_stored(verifier: &mut Verifier<'_>, tests: &[Stored]) -> Result<Vec<En
     Ok(tests.iter().filter_map(entry).collect())
 }
 
-/// Chooses tests from the pool, shrinks them and verifies them. Also returns whether shrinking ended before its time.
+/// Chooses tests from the pool, shrinks them, fits them into the `room` and verifies them. Also returns whether shrinking ended before its time.
 fn refine(
     verifier: &mut Verifier<'_>,
-    (pool, given): (&[Entry], &Given),
+    (pool, given, room): (&[Entry], &Given, Option<usize>),
     effort: &Effort<'_>,
     time: Duration,
     started: Instant,
@@ -216,12 +217,19 @@ fn refine(
     // Verifying the suite takes about as long as the survey of the larger pool did. A subject that is slow to start
     // must not leave shrinking with nothing.
     let time = time.saturating_sub(started.elapsed() * 2).max(time / 2);
-    let (shrinking, joining) = (effort.stop.within(time - time / 10), effort.stop.within(time));
+    let room = room.filter(|&room| effort.breeds && (1..suite.len()).contains(&room));
+    let shrinking = effort.stop.within(time - time / if room.is_some() { 3 } else { 10 });
+    let joining = effort.stop.within(time);
     let needs = Needs { branches: Some(given.tally(&suite)), goals: no_others };
     let shrunk = shrink(verifier.judge, &mut suite, needs, effort.executions, &shrinking)?;
     let mut suite = given.cover(&suite);
     let most = effort.settings.max_tests.map_or(MANY_TESTS, |limit| limit.min(MANY_TESTS));
-    let complete = join(verifier.judge, &effort.parser, &mut suite, (most, no_others), &joining)? && shrunk;
+    let mut complete =
+        join(verifier.judge, &effort.parser, &mut suite, (most, no_others), &joining)? && shrunk;
+    if let Some(most) = room {
+        let crossing = Crossing { most, goals: no_others, executions: effort.executions, stop: &joining };
+        complete &= crossing.run(verifier, &mut suite)?;
+    }
     let mut suite = verifier.verify(given.cover(&suite))?;
     let lost = make_up(pool, &suite, given);
     if !lost.is_empty() {

@@ -2,6 +2,7 @@
 
 mod breed;
 mod cover;
+mod cross;
 mod entry;
 mod extend;
 mod given;

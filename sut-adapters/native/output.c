@@ -66,6 +66,7 @@ void ss_output_start(size_t max_output) {
   (void)setvbuf(stdout, ss_allocate(BUFSIZ), _IOFBF, BUFSIZ);
   out = capture(STDOUT_FILENO, (off_t)(limit.rlim_cur - capacity));
   err = capture(STDERR_FILENO, limit.rlim_cur > MAX_STDERR ? (off_t)(limit.rlim_cur - MAX_STDERR) : 0);
+  ss_output_clear_complaints();
 }
 
 void ss_output_clear(void) {
@@ -73,8 +74,9 @@ void ss_output_clear(void) {
     lseek(out.file, out.start, SEEK_SET);
   }
   is_out_clear = false;
-  lseek(err.file, err.start, SEEK_SET);
 }
+
+void ss_output_clear_complaints(void) { lseek(err.file, err.start, SEEK_SET); }
 
 /* The last `size` bytes at most of what this input wrote. */
 static size_t read_end(struct stream stream, char *buffer, size_t size) {

@@ -136,6 +136,7 @@ _Noreturn void ss_fail(const char *what);
 /* output.c */
 void ss_output_start(size_t max_output);
 void ss_output_clear(void);
+void ss_output_clear_complaints(void);
 struct bytes ss_output_printed(void);
 struct bytes ss_output_last_complaint(void);
 /* One line for the run's warnings. */

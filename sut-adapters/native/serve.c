@@ -45,6 +45,7 @@ static void run_in_fork(struct bytes input) {
   pid_t child = fork();
   if (!child) {
     ss_crash_adopt();
+    ss_output_clear_complaints();
     struct result result = ss_harness_run(input, true);
     ss_serve_last(&result);
   }
@@ -100,6 +101,8 @@ void ss_serve(void) {
     if ((data[1] & FLUSH) || ss_wire_waiting() > FLUSH_BYTES || now - flushed > FLUSH_NANOSECONDS) {
       ss_wire_flush();
       flushed = now;
+      /* Not for each input: a crash is reported from a fresh process, where no other input has complained. */
+      ss_output_clear_complaints();
     }
   }
 }

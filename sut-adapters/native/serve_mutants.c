@@ -63,6 +63,7 @@ static void carry_out_order(void) {
     ss_switches_watch(order.kind == WATCH_ALL);
   }
   suitesmith_steps_left = order.steps;
+  ss_output_clear_complaints();
   struct result result = ss_harness_run((struct bytes){exchange->data, order.input_size}, false);
   ss_serve_last(&result);
 }

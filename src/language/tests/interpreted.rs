@@ -47,7 +47,7 @@ impl Probed {
 
     fn request(&mut self, input: &[u8], full: bool) -> Execution {
         self.subject
-            .run(&[Request { input, full, operands: true, mutant: None }], &Stop::default())
+            .run(&[Request { operands: true, ..Request::new(input, full) }], &Stop::default())
             .unwrap()
             .remove(0)
     }

@@ -58,7 +58,7 @@ impl Project {
 fn requests(inputs: &[impl AsRef<str>]) -> Vec<Request<'_>> {
     inputs
         .iter()
-        .map(|input| Request { input: input.as_ref().as_bytes(), full: false, operands: true, mutant: None })
+        .map(|input| Request { operands: true, ..Request::new(input.as_ref().as_bytes(), false) })
         .collect()
 }
 

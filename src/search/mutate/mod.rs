@@ -1,5 +1,6 @@
 //! The tree operators, one in each file. Each keeps types, and finishing the tree binds its identifiers again.
 
+mod blend;
 mod broad_part;
 mod constant;
 mod donors;
@@ -29,6 +30,7 @@ use crate::grammar::RuleKind;
 use crate::parse::Parser;
 use crate::random::{Random, log_uniform, weighted};
 use crate::tree::{self, Input, Node};
+pub(crate) use blend::blend;
 pub(super) use donors::Donors;
 use edit::room;
 pub(super) use published::Published;
@@ -160,6 +162,19 @@ impl<'a> Mutator<'a> {
 
     pub(super) fn without_a_part(&mut self, nodes: &[Node], random: &mut Random) -> Option<Vec<Node>> {
         (remove::OPERATOR.apply)(self, Site { nodes, area: 0..nodes.len(), distance: None }, random)
+    }
+
+    /// Puts the subject's names, given by their places in its list, at these nodes, which must be in rising order.
+    pub(super) fn with_names(
+        &self,
+        nodes: &[Node],
+        places: impl DoubleEndedIterator<Item = usize> + ExactSizeIterator,
+        names: &[u32],
+    ) -> Option<Vec<Node>> {
+        // The later name first, so that the earlier one stays where it is.
+        places.zip(names).rev().try_fold(nodes.to_vec(), |nodes, (at, &name)| {
+            respell(self.generator(), self.parser, &nodes, at, &self.words.names()[name as usize])
+        })
     }
 
     fn any(

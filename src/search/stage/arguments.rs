@@ -18,7 +18,7 @@ use crate::coverage::Outcome;
 use crate::derive::Generator;
 use crate::grammar::RuleKind;
 use crate::random::{Random, log_uniform};
-use crate::search::mutate::{Mutator, respell};
+use crate::search::mutate::{Mutator, Spelling};
 use crate::search::{Proposal, tuning};
 use crate::tree::{self, Input, Node};
 
@@ -60,13 +60,16 @@ impl Stage for Arguments {
     }
 
     fn absorb(&mut self, report: &Report<'_>, knowledge: &mut Knowledge) {
-        let Proposal { stage, mark, .. } = report.proposal;
+        let Proposal { input, stage, mark, .. } = report.proposal;
         if let (StageId::Arguments, Some(place), Outcome::Timeout) = (stage, mark, &report.execution.outcome)
         {
             self.callees[*place].tries += f64::from(tuning::TRIES_OF_A_HANG);
         }
-        let call = (report.gain.covered > 0).then(|| Call::of(report, &knowledge.words));
-        let Some(call) = call.flatten() else { return };
+        if report.gain.covered == 0 || !Call::is_sought(report) {
+            return;
+        }
+        let spelling = Spelling::new(&report.context.generator, input.nodes());
+        let Some(call) = Call::of(input, &spelling, &knowledge.words) else { return };
         let names = call.names();
         if let Some(callee) = self.callees.iter_mut().find(|callee| callee.names == names) {
             callee.calls.insert(0, call.clone());
@@ -88,12 +91,8 @@ impl Arguments {
     fn attempt(&self, callee: &Callee, mutator: &mut Mutator<'_>, random: &mut Random) -> Option<Input> {
         let is_own = random.random_bool(tuning::OWN_CALLS);
         let call = if is_own { callee.calls.choose(random)? } else { self.like(callee, random)? };
-        let (old, mut nodes) = (call.test.nodes(), call.test.nodes().to_vec());
-        // The later name first, so that the earlier one stays where it is.
-        for (&(at, _), &name) in call.parts.iter().zip(&callee.names).rev().filter(|_| !is_own) {
-            let name = &mutator.words.names()[name as usize];
-            nodes = respell(mutator.generator(), mutator.parser, &nodes, at, name)?;
-        }
+        let (old, names) = (call.test.nodes(), if is_own { &[][..] } else { &callee.names });
+        let mut nodes = mutator.with_names(old, call.parts.iter().map(|part| part.0), names)?;
         let after = nodes.len() - (old.len() - tree::extent(old, call.last().0).end);
         let mut changed = after.min(nodes.len() - 1)..nodes.len();
         if is_own || random.random() {

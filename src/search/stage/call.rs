@@ -19,12 +19,15 @@ pub(super) struct Call {
 }
 
 impl Call {
-    /// The call in a short test that has just run: the last one before the test's last change.
-    pub(super) fn of(report: &Report<'_>, words: &Words) -> Option<Self> {
+    /// Whether calls are looked for in the test that has just run.
+    pub(super) fn is_sought(report: &Report<'_>) -> bool {
         let test = &report.proposal.input;
-        let is_fit = test.text.len() <= tuning::PAID_SHAPE_TEXT && !report.execution.outcome.is_fault();
-        let nodes = test.tree.as_deref().filter(|_| is_fit && report.rates().names > 0.0)?;
-        let spelling = Spelling::new(&report.context.generator, nodes);
+        let is_short = test.tree.is_some() && test.text.len() <= tuning::PAID_SHAPE_TEXT;
+        is_short && !report.execution.outcome.is_fault() && report.rates().names > 0.0
+    }
+
+    /// The last call before the test's last change. `spelling` is the test's.
+    pub(super) fn of(test: &Arc<Input>, spelling: &Spelling<'_>, words: &Words) -> Option<Self> {
         let part = |at: usize| Some((at, words.place_of_name(&spelling.text[spelling.spans[at].clone()])?));
         let parts = Vec::from_iter(spelling.open_tokens().filter_map(part));
         let change = test.changed.as_ref().map_or(0, |change| change.start as usize);

@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Knowledge, Report, Stage, StageId, Turn};
 use crate::derive::Generator;
-use crate::search::mutate::{Mutator, Spelling, is_name, respell};
+use crate::search::mutate::{Spelling, is_name};
 use crate::search::{Proposal, tuning};
 use crate::tree::{Input, Node};
 
@@ -144,7 +144,8 @@ impl Stage for Names {
             tries.extend((first..first + count).map(|place| (number * MARKS_PER_JOB + place, job)));
         }
         let proposals = turn.each(StageId::Names, tries, |mutator, (mark, job), random| {
-            let nodes = job.filled(&job.tried[mark % MARKS_PER_JOB], mutator)?;
+            let places = job.shape.names.iter().map(|name| name.0);
+            let nodes = mutator.with_names(job.test.nodes(), places, &job.tried[mark % MARKS_PER_JOB])?;
             let changed = job.shape.names[0].0 as u32..nodes.len() as u32;
             let input = Input { changed: Some(changed), ..mutator.finish(nodes, random)? };
             let full = matches!(job.kind, Kind::Probe(_));
@@ -263,16 +264,6 @@ impl Names {
                 }
             }
         });
-    }
-}
-
-impl Job {
-    fn filled(&self, filling: &Filling, mutator: &Mutator<'_>) -> Option<Vec<Node>> {
-        // The later name first, so that the earlier one stays where it is.
-        let mut names = self.shape.names.iter().zip(filling).rev();
-        names.try_fold(self.test.nodes().to_vec(), |nodes, (&(at, _), &name)| {
-            respell(mutator.generator(), mutator.parser, &nodes, at, &mutator.words.names()[name as usize])
-        })
     }
 }
 

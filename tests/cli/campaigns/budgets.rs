@@ -53,6 +53,22 @@ fn a_hang_is_reported_although_the_time_ends_during_it() {
 }
 
 #[test]
+fn once_a_hang_is_known_only_a_counted_search_waits_for_the_others() {
+    let harness = "import time\ndef run(text):\n    while int(text) % 400 == 399:\n        time.sleep(60)";
+    let sandbox = project("s ::= 0..1999 ;", harness);
+    let hangs = |out: &str, budget: &str| {
+        let settings = [budget, ONLY_BRANCHES, "subject.timeout=200ms", "search.algorithm=rnd"];
+        let words = Vec::from_iter(settings.into_iter().flat_map(|setting| ["--set", setting]));
+        let said = run(&sandbox, out, &words, 1).stderr;
+        assert_eq!(sandbox.json(&format!("{out}/summary.json"))["executions"], 2000);
+        let count = sandbox.json(&format!("{out}/failures.jsonl"))["count"].as_u64().unwrap();
+        (count, said.contains("once a hang was known, the search gave up on"))
+    };
+    assert_eq!(hangs("counted", "budget={executions=1e12}"), (5, false));
+    assert!(matches!(hangs("timed", "budget={time='1h'}"), (1..5, true)));
+}
+
+#[test]
 fn an_adapter_that_dies_and_then_stalls_loses_nothing() {
     let harness = format!(
         r#"

@@ -114,6 +114,35 @@ fn max_tests_is_kept_and_what_it_costs_is_said() {
 }
 
 #[test]
+fn tests_are_crossed_to_fit_more_branches_and_mutants_into_a_full_suite() {
+    // No sentence has room for all twelve letters, and no two sentences in a row are one.
+    let grammar = "s ::= '[' item (',' item){0,5} ']' ; item ::= [a-l] ;";
+    let branches = ('a'..='l').map(|c| format!("    if '{c}' in text:\n        found.append('{c}')\n"));
+    let branches = format!("def run(text):\n    found = []\n{}    return found", String::from_iter(branches));
+    let table = "T = dict(a=1, b=2, c=3, d=4, e=5, f=6, g=7, h=8, i=9, j=10, k=11, l=12)
+def run(text):
+    return list(map(T.get, text))";
+    for (harness, names, figure) in
+        [(&*branches, "branches", "branches_covered"), (table, "mutants", "mutants_killed")]
+    {
+        let sandbox = project(grammar, harness);
+        let met = |out: &str, more: &[&str]| {
+            let settings = [&goals(names), "derivation.max_size=60", "search.outside=0"];
+            let words = settings.iter().chain(more).flat_map(|setting| ["--set", setting]);
+            run(&sandbox, out, &Vec::from_iter(words), 0);
+            let summary = sandbox.json(&format!("{out}/summary.json"));
+            (summary[figure].as_u64().unwrap(), summary["suite_size"].as_u64().unwrap())
+        };
+        let (free, crossed) = (met("free", &[]), met("crossed", &["suite.max_tests=3"]));
+        let chosen = met("chosen", &["suite.max_tests=3", "search.rates.suites=0"]);
+        assert!(
+            crossed.1 <= 3 && crossed.0 == free.0 && chosen.0 < free.0,
+            "{free:?} {crossed:?} {chosen:?}"
+        );
+    }
+}
+
+#[test]
 fn the_published_algorithms_search_alike_whatever_the_goals() {
     let sandbox = project(CALCULATOR, EVALUATOR);
     for algorithm in ["rnd", "gp-paper"] {

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Finding;
 use super::list::{self, Case, List, MAX_CAUSES};
 use super::waiting::{PATIENCE, Waiting};
+use super::{FailureKind, Finding};
 use crate::error::Result;
 use crate::judge::shrink::is_simpler;
 use crate::judge::{Judge, Probe, Verdict};
@@ -77,6 +77,10 @@ impl Failures {
     /// One for each cause.
     pub(crate) fn all(&self) -> Vec<Finding> {
         self.list.causes().iter().map(|cases| list::summed(cases)).collect()
+    }
+
+    pub(crate) fn has_timeout(&self) -> bool {
+        self.list.cases.iter().any(|case| case.finding.kind() == FailureKind::Timeout)
     }
 
     /// The listed case of the failure that was adopted.
