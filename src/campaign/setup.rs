@@ -61,6 +61,7 @@ impl Setup {
         blindness::check_goals(config, &gateway)?;
         gateway.fall_back_on_grammar(&generator);
         warnings.extend(blindness::warning(config, &gateway));
+        warnings.extend(config.search.warnings());
         let has_denotations = config.denotations && !semantics.is_empty();
         let is_open = config.search.outside.is_none() && config.search.algorithm == Algorithm::Gp;
         let wants_others = config.properties.iter().any(|keys| keys.kind == Property::RejectsOthers);

@@ -64,11 +64,16 @@ macro_rules! rates {
         #[serde(default, deny_unknown_fields)]
         pub(crate) struct Rates {
             $(pub $name: f64,)*
+            /// Keys of earlier releases, which scale nothing.
+            #[serde(skip_serializing)]
+            pub splice: Option<f64>,
+            #[serde(skip_serializing)]
+            pub spot: Option<f64>,
         }
 
         impl Default for Rates {
             fn default() -> Self {
-                Self { $($name: 1.0,)* }
+                Self { $($name: 1.0,)* splice: None, spot: None }
             }
         }
 
@@ -81,16 +86,13 @@ macro_rules! rates {
 }
 
 rates!(
-    regrow splice insert remove repeat value constant operand solve nearest suites fresh locality reuse_names
-    cost_penalty mute survivors bytes dictionary trim letters encodings names arguments
+    regrow insert remove repeat value constant operand solve nearest suites fresh reuse_names
+    cost_penalty mute survivors bytes dictionary trim encodings names arguments
 );
 
 /// The names that some keys had in earlier releases, which still work, each with its name of today.
-pub(crate) const FORMER_KEYS: [(&str, &str); 3] = [
-    ("search.rates.thrift", "search.rates.cost_penalty"),
-    ("search.rates.echo", "search.rates.reuse_names"),
-    ("search.rates.spot", "search.rates.locality"),
-];
+pub(crate) const FORMER_KEYS: [(&str, &str); 2] =
+    [("search.rates.thrift", "search.rates.cost_penalty"), ("search.rates.echo", "search.rates.reuse_names")];
 
 impl Default for Settings {
     fn default() -> Self {
@@ -119,6 +121,13 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// One for each obsolete key that is set.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let keys = [("splice", self.rates.splice), ("spot", self.rates.spot)].into_iter();
+        keys.filter(|(_, rate)| rate.is_some())
+            .map(|(key, _)| format!("`search.rates.{key}` is obsolete and has no effect\n  = remove it"))
+    }
+
     pub(crate) fn check(&self) -> Result<(), KeyError> {
         if self.run_repeats && self.algorithm == Algorithm::Gp {
             return Err(KeyError::new(

@@ -232,11 +232,7 @@ fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
         let offspring = match OPERATORS.get(which) {
             Some(operator) => {
                 let nodes = pool[at].tree.as_deref().unwrap();
-                let nodes = (operator.apply)(
-                    &mut mutator,
-                    Site { nodes, area: 0..nodes.len(), distance: Some(2.0) },
-                    &mut random,
-                );
+                let nodes = (operator.apply)(&mut mutator, Site { nodes, distance: Some(2.0) }, &mut random);
                 nodes.and_then(|nodes| mutator.finish(nodes, &mut random))
             }
             None if which == OPERATORS.len() => mutator.published.mutate(&pool[at], &mut random),
@@ -254,29 +250,7 @@ fn every_operators_offspring_is_valid_scoped_and_within_the_size_limit() {
             pool[at] = offspring;
         }
     }
-    // This grammar has no tokens whose letters could change.
-    let needs_tokens = |which: usize| OPERATORS.get(which).is_some_and(|operator| operator.name == "letters");
-    assert!(
-        changed.iter().enumerate().all(|(which, &count)| count > 30 || needs_tokens(which)),
-        "{changed:?}"
-    );
-}
-
-#[test]
-fn letters_change_inside_a_string_and_leave_its_quotes() {
-    let generator = generator(r#"s ::= 'say' TEXT ; token TEXT ::= '"' [a-z%]* '"' ;"#, Strategy::Gena, 200);
-    let parser = Parser::new(generator.grammar().clone());
-    let test = parser.derivable(br#"say"ab""#.to_vec(), &generator);
-    let (donors, mut words) = (Donors::default(), Words::default());
-    words.add_letter(b'%');
-    let operators = OPERATORS.map(|operator| f64::from(operator.name == "letters"));
-    let weights = Weights { operators, ..Weights::default() };
-    let mut mutator = Mutator::new(&generator, &parser, &donors, &words, &weights);
-    let mut random = random::stream(1, [0; 3]);
-    let texts =
-        Vec::from_iter((0..500).filter_map(|_| Some(mutator.offspring(&test, None, &mut random)?.0.text)));
-    assert!(texts.iter().all(|text| parser.parse(generator.grammar().start, text).is_ok()));
-    assert!(texts.contains(&br#"say"a%b""#.to_vec()));
+    assert!(changed.iter().all(|&count| count > 30), "{changed:?}");
 }
 
 #[test]
@@ -307,7 +281,7 @@ fn breed_from(grammar: &str, text: &str, count: usize) {
     let (mut donors, words) = (Donors::default(), Words::default());
     let test = Input::sentence(text.into(), tree);
     donors.add(&generator, &test);
-    let weights = Weights { operators: [1.0; OPERATORS.len()], locality: 0.5, reuse_names: 0.5 };
+    let weights = Weights { operators: [1.0; OPERATORS.len()], reuse_names: 0.5 };
     let mut mutator = Mutator::new(&generator, &parser, &donors, &words, &weights);
     let mut random = random::stream(1, [0; 3]);
     let offspring = (0..2 * count).filter_map(|_| mutator.offspring(&test, None, &mut random)).take(count);
@@ -349,7 +323,7 @@ fn new_parts_of_a_test_use_its_own_names() {
         let grammar = "s ::= 'let' fresh use* ; fresh ::= '(' ID ')' ; use ::= 'use' '(' ID ')' ;
                        token ID ::= [a-z]{8} ; skip WS ::= ' ' ;";
         let settings = Settings {
-            rates: Rates { reuse_names, splice: 0.0, ..Rates::default() },
+            rates: Rates { reuse_names, ..Rates::default() },
             outside: Some(0.0),
             ..Settings::default()
         };

@@ -45,15 +45,12 @@ pub(super) const FRESH_SHARE: RangeInclusive<f64> = 0.04..=0.85;
 
 // The usual weights of the operators
 
-/// Regrowing and splicing bring in the most that is new.
+/// Regrowing brings in the most that is new.
 pub(super) const REGROW: f64 = 3.0;
-pub(super) const SPLICE: f64 = 3.0;
 /// Inserting keeps all that the parent did, but makes it longer.
 pub(super) const INSERT: f64 = 2.0;
 /// Each of the subject's words can open a branch that no derivation would.
 pub(super) const CONSTANT: f64 = 1.5;
-/// Strings hold patterns and formats, which only their letters can change.
-pub(super) const LETTERS: f64 = 1.5;
 pub(super) const REMOVE: f64 = 1.0;
 pub(super) const VALUE: f64 = 1.0;
 /// Repeats reach only limits on size and depth, and are slow to run.
@@ -63,16 +60,12 @@ pub(super) const REPEAT: f64 = 0.3;
 
 /// After each change, one offspring in so many gets another, for branches that need two things at once.
 pub(super) const STACKED_ONE_IN: u32 = 3;
-/// The odds against a change near the last one, at a rate of 1: half are near.
-pub(super) const LOCALITY_ODDS: f64 = 1.0;
 /// The odds against a new word repeating one of the test's own, at a rate of 1: two in five do.
 pub(super) const REUSE_NAMES_ODDS: f64 = 1.5;
 /// Of the other new words, this share comes from tests that have paid.
 pub(super) const LENT_WORDS: f64 = 0.6;
 /// The nodes that a regrown subtree may have beyond its smallest size. Each power of two is as likely.
 pub(super) const GROWTH: RangeInclusive<u64> = 4..=256;
-/// The most nodes that the neighbourhood of a change is widened to, unless the change itself was larger.
-pub(super) const WIDEST_NEIGHBOURHOOD: u64 = 64;
 /// Inserting, removing and repeating choose among at most so many descendants, which keeps most changes small.
 pub(super) const NEAREST_DESCENDANTS: u64 = 15;
 /// The largest blind step of a value. Beyond that, drawing it again does as well.

@@ -38,11 +38,7 @@ pub fn workloads(file: PathBuf, mut time: impl FnMut(&str, &mut dyn FnMut())) ->
     for operator in OPERATORS {
         time(&format!("operator/{}", operator.name), &mut || {
             let nodes = pairs.next().and_then(|(test, _)| test.tree.as_deref()).and_then(|nodes| {
-                (operator.apply)(
-                    &mut mutator,
-                    Site { nodes, area: 0..nodes.len(), distance: None },
-                    &mut random,
-                )
+                (operator.apply)(&mut mutator, Site { nodes, distance: None }, &mut random)
             });
             black_box(nodes.and_then(|nodes| mutator.finish(nodes, &mut random)));
         });

@@ -21,7 +21,7 @@ const OFFSPRING_PER_PAIR: usize = 6;
 /// For each test too many. The shortest tests go first, so that a suite which is nearly small enough stays easy to read.
 const PAIRS_PER_EXCESS: usize = 4;
 /// It gives up after so many generations in a row that saved no test.
-const PATIENCE: usize = 8;
+const PATIENCE: usize = 16;
 
 /// The places of two tests, and one that may take them.
 type Offspring = ([usize; 2], Entry);
@@ -43,11 +43,7 @@ impl Crossing<'_> {
         let longest = longest(suite);
         // For each offspring in the suite, the first tests that it stands for.
         let mut forebears: FxHashMap<u64, Vec<Entry>> = FxHashMap::default();
-        while suite.len() > self.most
-            && barren < std::env::var("PAT").map_or(PATIENCE, |v| v.parse().unwrap())
-            && self.executions > 0
-            && !self.stop.reached()
-        {
+        while suite.len() > self.most && barren < PATIENCE && self.executions > 0 && !self.stop.reached() {
             let (excess, mut gone) = (suite.len() - self.most, Vec::new());
             let pairs = pairs(suite, excess * PAIRS_PER_EXCESS, longest, &mut random);
             let inputs = inputs(&verifier.judge.generator, suite, &pairs, longest, &mut random);

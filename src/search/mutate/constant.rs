@@ -20,11 +20,7 @@ pub(super) const OPERATOR: Operator = Operator {
     apply,
 };
 
-fn apply(
-    mutator: &mut Mutator<'_>,
-    Site { nodes, area, .. }: Site<'_>,
-    random: &mut Random,
-) -> Option<Vec<Node>> {
+fn apply(mutator: &mut Mutator<'_>, Site { nodes, .. }: Site<'_>, random: &mut Random) -> Option<Vec<Node>> {
     let (generator, grammar) = (mutator.generator(), mutator.generator().grammar());
     let has_text = |&at: &usize| match grammar.rule_of(nodes[at].alt) {
         rule if rule.kind == RuleKind::Token => generator.is_open(&nodes[at]),
@@ -36,7 +32,7 @@ fn apply(
                 && rule.is_named()
         }
     };
-    let places: Vec<_> = area.filter(has_text).collect();
+    let places: Vec<_> = (0..nodes.len()).filter(has_text).collect();
     (0..TRIES).find_map(|_| {
         let at = *places.choose(random)?;
         let old = Spelling::new(generator, tree::subtree(nodes, at)).text;

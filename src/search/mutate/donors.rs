@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
-use super::locality;
+use super::change;
 use crate::derive::Generator;
 use crate::grammar::StateId;
 use crate::random::Random;
@@ -45,7 +45,7 @@ impl Donors {
     }
 
     fn add_part(&mut self, generator: &Generator, tree: Tree, part: Range<u32>) {
-        for at in locality::new_subtrees(&tree, &part) {
+        for at in change::new_subtrees(&tree, &part) {
             let state = generator.state_of(&tree[at]) as usize;
             self.places.resize(self.places.len().max(state + 1), Vec::new());
             self.places[state].push((self.trees.len() as u32, at as u32));

@@ -2,24 +2,20 @@
 
 mod blend;
 mod broad_part;
+mod change;
 mod constant;
 mod donors;
 mod edit;
 mod insert;
-mod letters;
-mod locality;
 mod published;
 mod regrow;
 mod remove;
 mod repeat;
 mod reuse_names;
 mod spelling;
-mod splice;
 mod unselected;
 mod value;
 mod words;
-
-use std::ops::Range;
 
 use rand::RngExt;
 use rand::seq::IteratorRandom;
@@ -40,15 +36,13 @@ pub(crate) use unselected::breed_unselected;
 pub(super) use words::{Words, is_number};
 
 /// Those of `gp`. A new one goes last, since a seed's draws depend on the order.
-pub(super) const OPERATORS: [Operator; 8] = [
+pub(super) const OPERATORS: [Operator; 6] = [
     regrow::OPERATOR,
-    splice::OPERATOR,
     insert::OPERATOR,
     remove::OPERATOR,
     repeat::OPERATOR,
     value::OPERATOR,
     constant::OPERATOR,
-    letters::OPERATOR,
 ];
 
 /// How often an operator looks for a node that suits it.
@@ -69,11 +63,9 @@ pub(super) struct Operator {
     pub apply: fn(&mut Mutator<'_>, Site<'_>, &mut Random) -> Option<Vec<Node>>,
 }
 
-/// Where an operator works.
+/// What an operator works on.
 pub(super) struct Site<'a> {
     pub nodes: &'a [Node],
-    /// One of these nodes changes.
-    pub area: Range<usize>,
     /// How far the test is from the branch that it is bred for.
     pub distance: Option<f64>,
 }
@@ -100,8 +92,6 @@ pub(super) struct Mutator<'a> {
 pub(super) struct Weights {
     /// Those of [`OPERATORS`].
     pub operators: [f64; OPERATORS.len()],
-    /// The chance that a change is made near the last one.
-    pub locality: f64,
     /// The chance that a word in a new part repeats one of the test's own.
     pub reuse_names: f64,
 }
@@ -150,18 +140,18 @@ impl<'a> Mutator<'a> {
         random: &mut Random,
     ) -> Option<(Input, usize)> {
         let nodes = parent.tree.as_deref()?;
-        let (mut result, first) = self.any(nodes, parent.changed.as_ref(), distance, random)?;
-        let mut changed = locality::changed(nodes, &result);
+        let (mut result, first) = self.any(nodes, distance, random)?;
+        let mut changed = change::between(nodes, &result);
         while random.random_ratio(1, tuning::STACKED_ONE_IN) {
-            if let Some((next, _)) = self.any(&result, Some(&changed), None, random) {
-                (changed, result) = (locality::changed(&result, &next), next);
+            if let Some((next, _)) = self.any(&result, None, random) {
+                (changed, result) = (change::between(&result, &next), next);
             }
         }
         Some((Input { changed: Some(changed), ..self.finish(result, random)? }, first))
     }
 
     pub(super) fn without_a_part(&mut self, nodes: &[Node], random: &mut Random) -> Option<Vec<Node>> {
-        (remove::OPERATOR.apply)(self, Site { nodes, area: 0..nodes.len(), distance: None }, random)
+        (remove::OPERATOR.apply)(self, Site { nodes, distance: None }, random)
     }
 
     /// Puts the subject's names, given by their places in its list, at these nodes, which must be in rising order.
@@ -180,17 +170,14 @@ impl<'a> Mutator<'a> {
     fn any(
         &mut self,
         nodes: &[Node],
-        changed: Option<&Range<u32>>,
         distance: Option<f64>,
         random: &mut Random,
     ) -> Option<(Vec<Node>, usize)> {
         (0..OPERATOR_TRIES).find_map(|_| {
             let operator = weighted(self.weights.operators.into_iter(), random)?;
-            let changed = changed.filter(|_| random.random_bool(self.weights.locality));
-            let area = changed.map_or(0..nodes.len(), |changed| locality::around(nodes, changed, random));
-            let mut result = (OPERATORS[operator].apply)(self, Site { nodes, area, distance }, random)?;
+            let mut result = (OPERATORS[operator].apply)(self, Site { nodes, distance }, random)?;
             if OPERATORS[operator].adds_words && self.generator().grammar().lexicon.is_some() {
-                let new = locality::changed(nodes, &result);
+                let new = change::between(nodes, &result);
                 let new = new.start as usize..new.end as usize;
                 result =
                     reuse_names(self.generator(), self.donors, result, new, self.weights.reuse_names, random);
@@ -201,17 +188,17 @@ impl<'a> Mutator<'a> {
 
     /// Tries `change` on a few nodes of the site, until it suits one.
     fn at_some_point(&mut self, site: Site<'_>, change: AtPoint, random: &mut Random) -> Option<Vec<Node>> {
-        (0..tries(&site.area)).find_map(|_| {
-            let at = self.point(site.nodes, &site.area, random);
+        (0..tries(site.nodes)).find_map(|_| {
+            let at = self.point(site.nodes, random);
             change(self, site.nodes, at, random)
         })
     }
 
     /// Most often a node whose rule has a choice.
-    fn point(&self, nodes: &[Node], area: &Range<usize>, random: &mut Random) -> usize {
+    fn point(&self, nodes: &[Node], random: &mut Random) -> usize {
         let mut at = 0;
-        for _ in 0..tries(area) {
-            at = random.random_range(area.clone());
+        for _ in 0..tries(nodes) {
+            at = random.random_range(0..nodes.len());
             let rule = self.generator().grammar().rule_of(nodes[at].alt);
             let odds = match rule.kind {
                 RuleKind::Token if self.generator().is_open(&nodes[at]) => 1.0,
@@ -247,6 +234,6 @@ impl<'a> Mutator<'a> {
 }
 
 /// A few nodes are soon all tried.
-fn tries(area: &Range<usize>) -> usize {
-    TRIES.min(2 * area.len())
+fn tries(nodes: &[Node]) -> usize {
+    TRIES.min(2 * nodes.len())
 }

@@ -21,11 +21,12 @@ pub(super) const OPERATOR: Operator = Operator {
 
 fn apply(
     mutator: &mut Mutator<'_>,
-    Site { nodes, area, distance }: Site<'_>,
+    Site { nodes, distance }: Site<'_>,
     random: &mut Random,
 ) -> Option<Vec<Node>> {
     let generator = mutator.generator();
-    let leaves: Vec<_> = area.filter_map(|at| Some((at, generator.grammar().leaf(nodes[at].alt)?))).collect();
+    let leaves: Vec<_> =
+        (0..nodes.len()).filter_map(|at| Some((at, generator.grammar().leaf(nodes[at].alt)?))).collect();
     (0..TRIES).find_map(|_| {
         let &(at, leaf) = leaves.choose(random)?;
         if let Leaf::Identifier(_) = leaf {

@@ -18,8 +18,6 @@ pub(in crate::search) struct Words {
     known: BTreeMap<Vec<u8>, usize>,
     /// For each `Kind`, in the order in which they came.
     lists: [Vec<Vec<u8>>; 3],
-    /// The characters that conditions wanted in place of one of an input's, once for each such condition.
-    letters: Vec<u8>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,14 +49,6 @@ impl Words {
             self.known.insert(word.to_vec(), list.len());
             list.push(word.to_vec());
         }
-    }
-
-    pub(in crate::search) fn add_letter(&mut self, letter: u8) {
-        self.letters.push(letter);
-    }
-
-    pub(in crate::search) fn letter(&self, random: &mut Random) -> Option<u8> {
-        self.letters.choose(random).copied()
     }
 
     /// In the order in which the subject lists them.

@@ -61,13 +61,6 @@ impl Stage for Operands {
             for (_, wanted) in swaps.iter().filter(|(found, wanted)| found.len() > 1 && !is_number(wanted)) {
                 knowledge.words.add(wanted);
             }
-            for (_, wanted) in swaps.iter().filter(|_| attempts.count == 0) {
-                if let [letter @ b' '..=b'~'] = wanted[..]
-                    && !letter.is_ascii_digit()
-                {
-                    knowledge.words.add_letter(letter);
-                }
-            }
             if !swaps.is_empty() {
                 attempts.add(distance);
                 self.hints.insert(operands.goal, hint);

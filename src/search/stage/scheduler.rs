@@ -82,7 +82,6 @@ impl Scheduler {
         };
         Weights {
             operators: std::array::from_fn(weight),
-            locality: rates.locality / (rates.locality + tuning::LOCALITY_ODDS),
             reuse_names: rates.reuse_names / (rates.reuse_names + tuning::REUSE_NAMES_ODDS),
         }
     }

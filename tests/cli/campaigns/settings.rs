@@ -115,16 +115,26 @@ fn a_rate_is_known_by_its_former_name_too() {
         run(&sandbox, out, &Vec::from_iter(sets), 0);
         sandbox.json(&format!("{out}/summary.json"))["operators"].clone()
     };
-    let (usual, changed) = (stages("usual", &[]), stages("new", &["search.rates.locality=0"]));
+    let (usual, changed) = (stages("usual", &[]), stages("new", &["search.rates.cost_penalty=10"]));
     assert_ne!(usual, changed);
-    assert_eq!(stages("former", &["search.rates.spot=0"]), changed);
+    assert_eq!(stages("former", &["search.rates.thrift=10"]), changed);
 
-    sandbox.write("campaign.toml", format!("{CAMPAIGN}[search.rates]\nspot = 0\necho = 1\nthrift = 1"));
+    sandbox.write("campaign.toml", format!("{CAMPAIGN}[search.rates]\nthrift = 10\necho = 1"));
     assert_eq!(stages("file", &[]), changed);
-    assert_eq!(stages("overridden", &["search.rates.locality=1"]), usual);
-    for (keys, said) in [("spot = 11", "campaign.toml:13:1"), ("spot = 1\nlocality = 1", "keep one of them")]
+    assert_eq!(stages("overridden", &["search.rates.cost_penalty=1"]), usual);
+    for (keys, said) in
+        [("thrift = 11", "campaign.toml:13:1"), ("thrift = 1\ncost_penalty = 1", "keep one of them")]
     {
         sandbox.write("campaign.toml", format!("{CAMPAIGN}[search.rates]\n{keys}"));
         assert_contains(&run(&sandbox, "out", &[], 2).stderr, said);
     }
+}
+
+#[test]
+fn an_obsolete_rate_is_accepted_with_a_warning() {
+    let sandbox = project(CALCULATOR, EVALUATOR);
+    sandbox.write("campaign.toml", format!("{CAMPAIGN}[search.rates]\nsplice = 0\nspot = 2"));
+    let said = sandbox.run(&["check", "campaign.toml"], 0).stderr;
+    assert_contains(&said, "`search.rates.splice` is obsolete and has no effect");
+    assert_contains(&said, "`search.rates.spot` is obsolete and has no effect");
 }

@@ -1,25 +1,16 @@
 //! The part of a test that its last change touched. What the test achieved beyond its parent was done there, so
-//! that is where the next change is likeliest to pay, and what is worth lending to other tests.
+//! that is what is worth lending to other tests.
 
 use std::ops::Range;
 
-use crate::random::{Random, log_uniform};
-use crate::search::tuning;
 use crate::tree::{self, Node};
 
 /// The nodes of `new` between what it shares with the start and with the end of `old`. Never empty.
-pub(super) fn changed(old: &[Node], new: &[Node]) -> Range<u32> {
+pub(super) fn between(old: &[Node], new: &[Node]) -> Range<u32> {
     let same = |(a, b): &(&Node, &Node)| a.alt == b.alt && a.value == b.value;
     let start = old.iter().zip(new).take_while(same).count().min(new.len() - 1);
     let shared_end = old.iter().skip(start).rev().zip(new[start..].iter().rev()).take_while(same).count();
     start as u32..(new.len() - shared_end).max(start + 1) as u32
-}
-
-/// The nodes around `change`, from a few to a few dozen more. They may be cut short, since lists nest to the right.
-pub(super) fn around(nodes: &[Node], change: &Range<u32>, random: &mut Random) -> Range<usize> {
-    let mut margin = || log_uniform(1, tuning::WIDEST_NEIGHBOURHOOD, random) as usize / 2;
-    let end = (change.end as usize + margin()).min(nodes.len());
-    (change.start as usize).min(end - 1).saturating_sub(margin())..end
 }
 
 /// The roots of the subtrees that the change made or altered.
@@ -40,9 +31,9 @@ mod tests {
     #[test]
     fn the_change_is_what_differs_and_is_never_empty() {
         let old = leaves(&[1, 2, 3, 4]);
-        assert_eq!(changed(&old, &leaves(&[1, 7, 8, 3, 4])), 1..3);
-        assert_eq!(changed(&old, &leaves(&[1, 4])), 1..2);
-        assert_eq!(changed(&old, &leaves(&[1, 2])), 1..2);
-        assert_eq!(changed(&old, &old), 3..4);
+        assert_eq!(between(&old, &leaves(&[1, 7, 8, 3, 4])), 1..3);
+        assert_eq!(between(&old, &leaves(&[1, 4])), 1..2);
+        assert_eq!(between(&old, &leaves(&[1, 2])), 1..2);
+        assert_eq!(between(&old, &old), 3..4);
     }
 }
