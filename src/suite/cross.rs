@@ -61,6 +61,7 @@ impl Crossing<'_> {
                     gone.push(b);
                 }
             }
+            tracing::debug!("crossing saved {} of {} tests", gone.len(), suite.len());
             barren = if gone.is_empty() { barren + 1 } else { 0 };
             gone.sort_unstable();
             gone.into_iter().rev().for_each(|index| drop(suite.remove(index)));
@@ -90,10 +91,10 @@ impl Crossing<'_> {
         };
         let mut offspring = Vec::from_iter(entries.into_iter().filter_map(heir));
         offspring.sort_by_key(|(pair, child)| (*pair, child.input.text.len()));
-        // The guest's goals are the likelier to be lost, so all are asked for those, and one for the host's too.
-        let mut offspring = self.proving(verifier, suite, offspring, 1)?;
-        offspring.dedup_by_key(|(pair, _)| *pair);
+        // The guest's goals are the likelier to be lost, so they are asked for first.
+        let offspring = self.proving(verifier, suite, offspring, 1)?;
         let mut offspring = self.proving(verifier, suite, offspring, 0)?;
+        offspring.dedup_by_key(|(pair, _)| *pair);
         offspring.iter_mut().for_each(|([_, guest], child)| child.claims.extend(&suite[*guest].claims));
         offspring.sort_by_key(|(_, child)| child.input.text.len());
         Ok(offspring)

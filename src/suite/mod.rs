@@ -1,4 +1,4 @@
-//! Chooses, shrinks and joins the tests that are kept.
+//! Chooses, shrinks, joins and crosses the tests that are kept.
 
 mod breed;
 mod cover;

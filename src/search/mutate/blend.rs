@@ -48,10 +48,16 @@ fn with_new_places(
     let state = generator.state_of(&nodes[at]);
     let size = generator.min_size(state)? + log_uniform(2, LARGEST_FRAME, random) as u32;
     let frame = deriver.subtree(state, size, random)?;
-    let hole = (1..frame.len()).filter(|&hole| generator.fits(&frame[hole], &nodes[at])).choose(random)?;
-    let framed = tree::replace(&frame, hole, tree::subtree(nodes, at));
+    // The last element of `list ::= item | item "," list` can have a list after it only as an `item`.
+    let only_child = (at + 1 < nodes.len() && nodes[at].len == nodes[at + 1].len + 1).then_some(at + 1);
+    let kept = only_child.filter(|_| random.random()).unwrap_or(at);
+    let hole = (1..frame.len()).filter(|&hole| generator.fits(&frame[hole], &nodes[kept])).choose(random)?;
+    let framed = tree::replace(&frame, hole, tree::subtree(nodes, kept));
     let before = (0..hole).filter(|&place| tree::extent(&framed, place).end <= hole);
     let places =
-        before.chain(tree::extent(&framed, hole).end..framed.len()).map(|place| at + place).collect();
+        Vec::from_iter(before.chain(tree::extent(&framed, hole).end..framed.len()).map(|it| at + it));
+    if places.is_empty() {
+        return None;
+    }
     Some((replace(generator, nodes, at, &framed)?, places))
 }

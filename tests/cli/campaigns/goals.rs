@@ -113,33 +113,47 @@ fn max_tests_is_kept_and_what_it_costs_is_said() {
     assert_eq!(sandbox.json("one/summary.json")["suite_size"], 1);
 }
 
-#[test]
-fn tests_are_crossed_to_fit_more_branches_and_mutants_into_a_full_suite() {
-    // No sentence has room for all twelve letters, and no two sentences in a row are one.
-    let grammar = "s ::= '[' item (',' item){0,5} ']' ; item ::= [a-l] ;";
-    let branches = ('a'..='l').map(|c| format!("    if '{c}' in text:\n        found.append('{c}')\n"));
-    let branches = format!("def run(text):\n    found = []\n{}    return found", String::from_iter(branches));
-    let table = "T = dict(a=1, b=2, c=3, d=4, e=5, f=6, g=7, h=8, i=9, j=10, k=11, l=12)
+/// Few sentences have more than one letter, and no two sentences in a row are one.
+const LETTERS: &str = "s ::= '[' items ']' ; items ::= item @8 | item ',' items ; item ::= [a-l] ;";
+const LETTER_VALUES: &str = "import time
+T = dict(a=1, b=2, c=3, d=4, e=5, f=6, g=7, h=8, i=9, j=10, k=11, l=12)
 def run(text):
     return list(map(T.get, text))";
+
+/// A figure of the summary after a short search of `LETTERS`: with no limit, and with three tests that are crossed
+/// or only chosen.
+fn free_crossed_and_chosen(harness: &str, names: &str, figure: &str) -> [u64; 3] {
+    let sandbox = project(LETTERS, harness);
+    [(500, 1), (3, 1), (3, 0)].map(|(most, rate)| {
+        let out = format!("{most} {rate}");
+        let own = [goals(names), format!("suite.max_tests={most}"), format!("search.rates.suites={rate}")];
+        let short = ["search.algorithm=rnd", "derivation.strategy=uniform", "budget.executions=40"];
+        let words = own.iter().map(String::as_str).chain(short).flat_map(|setting| ["--set", setting]);
+        run(&sandbox, &out, &Vec::from_iter(words), 0);
+        let summary = sandbox.json(&format!("{out}/summary.json"));
+        assert!(summary["suite_size"].as_u64().unwrap() <= most);
+        summary[figure].as_u64().unwrap()
+    })
+}
+
+#[test]
+fn tests_are_crossed_to_fit_more_branches_and_mutants_into_a_full_suite() {
+    let branches = ('a'..='l').map(|c| format!("    if '{c}' in text:\n        found.append('{c}')\n"));
+    let branches = format!("def run(text):\n    found = []\n{}    return found", String::from_iter(branches));
     for (harness, names, figure) in
-        [(&*branches, "branches", "branches_covered"), (table, "mutants", "mutants_killed")]
+        [(&*branches, "branches", "branches_covered"), (LETTER_VALUES, "mutants", "mutants_killed")]
     {
-        let sandbox = project(grammar, harness);
-        let met = |out: &str, more: &[&str]| {
-            let settings = [&goals(names), "derivation.max_size=60", "search.outside=0"];
-            let words = settings.iter().chain(more).flat_map(|setting| ["--set", setting]);
-            run(&sandbox, out, &Vec::from_iter(words), 0);
-            let summary = sandbox.json(&format!("{out}/summary.json"));
-            (summary[figure].as_u64().unwrap(), summary["suite_size"].as_u64().unwrap())
-        };
-        let (free, crossed) = (met("free", &[]), met("crossed", &["suite.max_tests=3"]));
-        let chosen = met("chosen", &["suite.max_tests=3", "search.rates.suites=0"]);
-        assert!(
-            crossed.1 <= 3 && crossed.0 == free.0 && chosen.0 < free.0,
-            "{free:?} {crossed:?} {chosen:?}"
-        );
+        let [free, crossed, chosen] = free_crossed_and_chosen(harness, names, figure);
+        assert!(crossed == free && chosen < free, "{names}: {free} {crossed} {chosen}");
     }
+}
+
+#[test]
+fn an_offspring_whose_result_differs_elsewhere_gives_way_to_its_parents() {
+    // Only crossing makes a sentence of four letters.
+    let harness = format!("{LETTER_VALUES} + [time.timezone] * len(text[8:9])");
+    let [_, crossed, chosen] = free_crossed_and_chosen(&harness, "mutants", "mutants_killed");
+    assert!(crossed >= chosen, "{crossed} {chosen}");
 }
 
 #[test]
