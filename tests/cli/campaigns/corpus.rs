@@ -159,13 +159,13 @@ fn with_no_branches_to_see_a_file_is_kept_for_a_result_of_its_own() {
 #[test]
 fn the_lines_of_a_file_that_do_parse_are_bred_from_as_a_tree() {
     let harness = hashing(&format!(
-        "    if b'?' not in text and crc32(text.partition(b'\\n')[2][:9]) == {KNOWN}:\n        raise KeyError"
+        "    if b'?' not in text and text.count(b'\\n') > 1 and crc32(text[:9]) == {KNOWN}:\n        raise KeyError"
     ));
     let grammar = r#"s ::= line+ @@ (accept) ; line ::= [0-9]+ "\n" ;"#;
     let sandbox = with_corpus(Some(grammar), &harness, &[b"123456789\n?\n"]);
     let more = ["budget.executions=3000", "budget.failures=1", "search.outside=0", ONLY_BRANCHES];
     run(&sandbox, "out", &more.map(|it| ["--set", it]).concat(), 1);
-    assert_eq!(inputs(&sandbox, "out", "failures"), ["0\n123456789\n"]);
+    assert_eq!(inputs(&sandbox, "out", "failures"), ["123456789\n0\n"]);
 }
 
 #[test]
