@@ -204,7 +204,8 @@ fn survey_stored(verifier: &mut Verifier<'_>, tests: &[Stored]) -> Result<Vec<En
     Ok(tests.iter().filter_map(entry).collect())
 }
 
-/// Chooses tests from the pool, shrinks them, fits them into the `room` and verifies them. Also returns whether shrinking ended before its time.
+/// Chooses tests from the pool, shrinks them, fits them into the `room` and verifies them. Also returns whether that ended
+/// before its time.
 fn refine(
     verifier: &mut Verifier<'_>,
     (pool, given, room): (&[Entry], &Given, Option<usize>),
