@@ -91,6 +91,27 @@ fn the_size_limit_bounds_width_and_depth_under_every_strategy() {
 }
 
 #[test]
+fn tokens_that_abut_give_the_sentences_that_joining_them_gives() {
+    let grammars = [
+        r#"s ::= ("t" | "r" | "tr" | "trr" | "," | "é" | "éé" | "a literal that is longer than a step")* ; token N ::= "0" ;"#,
+        r#"s ::= (NAME | NUMBER | "if" | "." | "(" s ")")* ; token NAME ::= [fi]+ ; token NUMBER ::= [01]+ ("." [01]+)? ;"#,
+        r#"s ::= ("<" | "x" | "xxxxxxxxxxxxxxxxxxxx" | ">" | TAG | 0..9)* ; token TAG ::= "<" [x0-9]* ">" ;"#,
+    ];
+    for text in grammars {
+        let sentences = |abuts: bool| {
+            let mut grammar = Grammar::from_text(text).unwrap();
+            assert!(std::mem::replace(&mut grammar.lexicon.as_mut().unwrap().abuts, abuts), "{text}");
+            let settings = Settings { strategy: Strategy::Uniform, ..Settings::default() };
+            let generator = Generator::new(Arc::new(grammar), &settings, None, None).unwrap();
+            Sentences::new(&generator, 1).take(3000).collect::<Vec<_>>()
+        };
+        let (short, joined) = (sentences(true), sentences(false));
+        assert_eq!(short.len(), 3000, "{text}");
+        assert_eq!(short.iter().zip(&joined).find(|(a, b)| a != b), None, "{text}");
+    }
+}
+
+#[test]
 fn eighty_twenty_counts_mutual_recursion_as_recursion() {
     let texts = texts("s ::= 'a' | 'b' | '(' t ; t ::= s ;", Strategy::EightyTwenty, 4000);
     assert!((share(&texts, |text| text == "a") - 0.4).abs() < 0.03);

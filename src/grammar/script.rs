@@ -31,6 +31,8 @@ pub(crate) struct Head {
 pub(crate) struct Step {
     pub text: [u8; INLINE],
     pub length: u8,
+    /// Its literal may not lex back as itself.
+    pub is_doubtful: bool,
     pub then: Then,
     /// What happens before `then`.
     pub rare: Option<Rare>,
@@ -55,7 +57,7 @@ pub(crate) enum Rare {
 
 impl Script {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let blank = |then| Step { text: [0; INLINE], length: 0, then, rare: None };
+        let blank = |then| Step { text: [0; INLINE], length: 0, is_doubtful: false, then, rare: None };
         let mut script = Self {
             heads: Vec::new(),
             steps: vec![blank(Then::Return)],
@@ -81,6 +83,9 @@ impl Script {
                         script.long.push(text.clone());
                     }
                     Symbol::Eof => step.rare = (!rule.lexical).then_some(Rare::Eof),
+                }
+                if let (Symbol::Literal(text), Some(lexicon)) = (symbol, &grammar.lexicon) {
+                    step.is_doubtful = !text.is_empty() && !(lexicon.abuts && lexicon.is_closed(text));
                 }
                 steps.push(step);
             }

@@ -31,6 +31,8 @@ pub(crate) struct Printer<'a> {
     raw: Vec<u8>,
     joined: Vec<u8>,
     lexemes: Vec<Lexeme>,
+    /// Whether `lexemes` gets the literals too that are sure to lex back.
+    lists_all: bool,
     /// The first `EOF` of a phrase: its node, and the length of the text before it.
     end: Option<(usize, usize)>,
     /// The nodes of the guards, each with the length of the text before it.
@@ -50,6 +52,7 @@ impl<'a> Printer<'a> {
             raw: Vec::new(),
             joined: Vec::new(),
             lexemes: Vec::new(),
+            lists_all: false,
             end: None,
             guards: Vec::new(),
         }
@@ -61,34 +64,41 @@ impl<'a> Printer<'a> {
         {
             return Err(Unprintable { node });
         }
-        let texts = self.tags.map(|tags| tags.tag_texts(nodes).ok_or(Unprintable { node: 0 })).transpose()?;
-        self.raw.clear();
-        self.lexemes.clear();
-        (self.end, self.oversized) = (None, None);
-        self.guards.clear();
         let lexicon = self.grammar.lexicon.as_ref().filter(|_| !self.grammar.rule_of(nodes[0].alt).lexical);
-        self.texts = texts.unwrap_or_default().into_iter();
-        if lexicon.is_some() {
-            self.walk::<true>(nodes, 0)
-        } else {
-            self.walk::<false>(nodes, 0)
-        }
-        if let Some(node) =
-            self.end.filter(|&(_, length)| length < self.raw.len()).map(|it| it.0).or(self.oversized)
-        {
-            return Err(Unprintable { node });
-        }
-        self.check_guards(nodes)?;
+        self.write(nodes, lexicon.is_some(), false)?;
         let prelude = super::identifier::prelude(self.grammar, nodes);
-        let Some(lexicon) = lexicon else {
+        let Some(lexicon) = lexicon.filter(|it| !(it.abuts && it.stand_apart(&self.raw, &self.lexemes)))
+        else {
             return finished(self.grammar, prelude, &mut self.raw, nodes);
         };
+        if lexicon.abuts {
+            self.write(nodes, true, true)?;
+        }
         self.joined.clear();
         if let Err(index) = lexicon.join(&self.raw, &mut self.lexemes, &mut self.joined) {
             return Err(Unprintable { node: self.lexemes.get(index).map_or(0, |lexeme| lexeme.node) });
         }
 
         finished(self.grammar, prelude, &mut self.joined, nodes)
+    }
+
+    /// Writes the characters to `raw`, and with `tokens` lists the lexemes.
+    fn write(&mut self, nodes: &[Node], tokens: bool, lists_all: bool) -> Result<(), Unprintable> {
+        let texts = self.tags.map(|tags| tags.tag_texts(nodes).ok_or(Unprintable { node: 0 })).transpose()?;
+        self.texts = texts.unwrap_or_default().into_iter();
+        self.raw.clear();
+        self.lexemes.clear();
+        self.guards.clear();
+        (self.end, self.oversized, self.lists_all) = (None, None, lists_all);
+        if tokens {
+            self.walk::<true>(nodes, 0)
+        } else {
+            self.walk::<false>(nodes, 0)
+        }
+        match self.end.filter(|&(_, length)| length < self.raw.len()).map(|it| it.0).or(self.oversized) {
+            Some(node) => Err(Unprintable { node }),
+            None => self.check_guards(nodes),
+        }
     }
 
     /// A guard that fails is the fault of the alternative that holds it.
@@ -182,7 +192,7 @@ impl<'a> Printer<'a> {
                     Some(Rare::Long(index)) => self.raw.extend_from_slice(&script.long[index as usize]),
                     Some(Rare::Eof) => drop(self.end.get_or_insert((node, start))),
                 }
-                if TOKENS && self.raw.len() > start {
+                if TOKENS && (step.is_doubtful || self.lists_all && self.raw.len() > start) {
                     self.lexemes.push(Lexeme { rule: None, text: start..self.raw.len(), node });
                 }
                 if step.then == Then::Return {

@@ -109,6 +109,11 @@ impl Dfa {
         Some(self.table[row as usize]).filter(|&token| token != NO_TOKEN)
     }
 
+    /// Whether no character leads on from `row`.
+    pub(super) fn is_final(&self, row: Row) -> bool {
+        self.threads[row as usize / self.width].is_empty()
+    }
+
     /// Reads the first character of `text`, which is not empty. Returns the next row and the character's length.
     #[inline(always)]
     pub(super) fn step(&mut self, nfa: &Nfa, row: Row, text: &[u8]) -> (Row, usize) {

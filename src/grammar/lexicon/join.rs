@@ -57,6 +57,14 @@ impl Lexicon {
             })
         })
     }
+
+    #[inline]
+    pub(super) fn wanted(&self, lexeme: &Lexeme) -> Wanted {
+        lexeme.rule.map_or(Wanted::Literal, |rule| {
+            let kind = self.token_of_rule(rule).and_then(|id| self.tokens[id as usize].kind);
+            kind.map_or(Wanted::Anything, Wanted::Kind)
+        })
+    }
 }
 
 struct Joiner<'a> {
@@ -76,7 +84,7 @@ struct Next<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Wanted {
+pub(super) enum Wanted {
     Kind(u32),
     Literal,
     /// An identifier, a symbolic terminal or a tag, which the parser reads without the lexer.
@@ -85,7 +93,7 @@ enum Wanted {
 
 impl Wanted {
     #[inline]
-    fn is(self, token: &Token) -> bool {
+    pub(super) fn is(self, token: &Token) -> bool {
         !token.hidden && if let Self::Kind(kind) = self { token.kind == Some(kind) } else { token.literal }
     }
 }
@@ -96,10 +104,7 @@ impl Joiner<'_> {
         let mut before: &[u8] = &[];
         for index in 0..lexemes.len() {
             let text = &raw[lexemes[index].text.clone()];
-            let wanted = lexemes[index].rule.map_or(Wanted::Literal, |rule| {
-                let kind = lexicon.token_of_rule(rule).and_then(|id| lexicon.tokens[id as usize].kind);
-                kind.map_or(Wanted::Anything, Wanted::Kind)
-            });
+            let wanted = lexicon.wanted(&lexemes[index]);
             if !text.is_empty() || matches!(wanted, Wanted::Kind(_)) {
                 let next = Next { index, text, wanted, last: index + 1 == lexemes.len() };
                 self.separate(before, next, out).map_err(|clash| match clash {

@@ -1,5 +1,6 @@
 //! The lexer of a grammar that has tokens. It follows ANTLR's: the longest match wins, then the earlier rule.
 
+mod abut;
 mod dfa;
 mod join;
 mod modes;
@@ -36,6 +37,8 @@ pub(crate) struct Lexicon {
     separators: Vec<Vec<Vec<u8>>>,
     /// For each mode, whether a space can stand between any two tokens.
     spaces: Vec<bool>,
+    /// Nothing can stand between two tokens, and each is read in the same way wherever it stands.
+    pub abuts: bool,
 }
 
 /// One token of a sentence.
@@ -72,7 +75,8 @@ impl Lexicon {
             (0..nfa.modes()).map(|mode| join::separators(&nfa, &mut dfa, &tokens, mode)).collect();
         let spaces = (0..nfa.modes()).map(|mode| join::skips_space(&nfa, &mut dfa, &tokens, mode)).collect();
         let runs = grammar.rules.iter().map(|rule| rule.is_run).collect();
-        Ok(Self { nfa, tokens, by_rule, runs, by_literal, caseless, separators, spaces })
+        let abuts = abut::only_abuts(&nfa, &tokens);
+        Ok(Self { nfa, tokens, by_rule, runs, by_literal, caseless, separators, spaces, abuts })
     }
 
     pub(crate) fn token_count(&self) -> usize {
