@@ -85,7 +85,7 @@ impl Script {
                     Symbol::Eof => step.rare = (!rule.lexical).then_some(Rare::Eof),
                 }
                 if let (Symbol::Literal(text), Some(lexicon)) = (symbol, &grammar.lexicon) {
-                    step.is_doubtful = !text.is_empty() && !(lexicon.abuts && lexicon.is_closed(text));
+                    step.is_doubtful = !(text.is_empty() || lexicon.abuts && lexicon.is_closed(text));
                 }
                 steps.push(step);
             }
