@@ -6,7 +6,7 @@ import re
 import shutil
 from abc import abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -110,10 +110,11 @@ class Cjson(CSubject):
         tests = store.folder(self.home / "tests", self._compile_tests)
         library = store.folder(build / "own", lambda folder: self._compile_open(build, folder))
         for test in sorted((tests / "tests").glob("*.o")):
-            program = library / test.stem
-            if not program.exists():
-                output(CLANG, library / "cJSON.o", test, tests / "unity.o", "-lm", "-o", program)
-            yield Command([program], tests / "tests")
+            link = partial(self._link, [library / "cJSON.o", test, tests / "unity.o"])
+            yield Command([store.folder(library / f"{test.stem}.linked", link) / "test"], tests / "tests")
+
+    def _link(self, objects: list[Path], folder: Path) -> None:
+        output(CLANG, *objects, "-lm", "-o", folder / "test")
 
     def _compile_open(self, build: Path, folder: Path) -> None:
         """Compiles cJSON.c with none of its definitions static."""
