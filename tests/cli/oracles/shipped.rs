@@ -33,6 +33,16 @@ fn the_shipped_semantics_draw_no_warning() {
 }
 
 #[test]
+fn an_array_that_lacks_a_comma_is_malformed_toml_unless_a_date_and_a_time_join() {
+    let grammar = repository("grammars/malformed/toml.grammar");
+    let sandbox = Sandbox::new(&[("numbers", "[1 2]"), ("moment", "[0001-01-01 00:00:00]")]);
+    for (input, status) in [("numbers", 0), ("moment", 1)] {
+        sandbox
+            .run(&["parse", grammar.to_str().unwrap(), "--start", "wrong_value", "--input", input], status);
+    }
+}
+
+#[test]
 fn the_python_campaigns_raise_no_alarm_and_denote_every_sentence() {
     for campaign in ["calc", "json", "tomllib"] {
         let sandbox = Sandbox::new(&[]);
