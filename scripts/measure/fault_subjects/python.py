@@ -11,6 +11,7 @@ import sys
 import sysconfig
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from . import registries, store
@@ -137,7 +138,7 @@ class Jmespath(PythonSubject):
         registries.crate("jmespath", "0.3.0", "tests/compliance", folder / "tests/compliance")
 
     def own_tests(self, build: Path) -> Iterator[Command]:
-        if not (build / "tests").exists():
+        with suppress(FileExistsError):
             (build / "tests").symlink_to(self.package / "tests")
         # The quick ones first.
         files = sorted(os.listdir(build / "tests"), key=lambda name: (name == "test_compliance.py", name))
